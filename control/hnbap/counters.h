@@ -1,0 +1,3 @@
+#pragma once
+
+#define HNBAP_COUNTERS(X)

@@ -1,0 +1,3 @@
+#pragma once
+
+#define IU_COUNTERS(X) X(PAGINGS, "pagings", "PAGING messages from the core")

@@ -1,0 +1,3 @@
+#pragma once
+
+#define SS7_TUNABLES(X)
