@@ -14,7 +14,7 @@ TEST_PACKAGES += python3-venv libcmocka-dev clang clang-format clang-tidy iprout
 #   TEST_PREREQUISITES  files that pytest needs, built in the ordinary way
 #   LINT_CHECKS         stamp files, each counted as one check; its recipe is $(call check,COMMAND)
 #   UNIT_LIBS           further libraries for the unit tests
-check = @mkdir -p $(@D) && rm -f $@ && echo "  LINT $(notdir $@)" && $(1) && touch $@
+check = @mkdir -p $(@D) && rm -f $@ && echo "  LINT $(if $(filter %.tidy,$@),$<,$(@F))" && $(1) && touch $@
 
 include $(wildcard tests/*/rules.mk)
 include tests/runner/unit.mk tests/runner/lint.mk

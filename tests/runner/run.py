@@ -12,6 +12,7 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 CORES = len(os.sched_getaffinity(0))
+MAKE = ["make", "--no-print-directory"]
 UNIT_TIMEOUT_S = 300
 JUNIT_REPORT = Path("build/pytest.xml")
 
@@ -40,12 +41,12 @@ class Tally:
 
 
 def make(*goals):
-    command = ["make", f"-j{CORES}", "--keep-going", "--output-sync", *goals]
+    command = [*MAKE, f"-j{CORES}", "--keep-going", "--output-sync", *goals]
     return subprocess.run(command).returncode == 0
 
 
 def planned(kind):
-    plan = subprocess.run(["make", "test-plan"], stdout=subprocess.PIPE, text=True, check=True)
+    plan = subprocess.run([*MAKE, "test-plan"], stdout=subprocess.PIPE, text=True, check=True)
     return next(line.split()[1:] for line in plan.stdout.splitlines() if line.startswith(kind))
 
 
