@@ -21,7 +21,8 @@ struct driver_config {
 };
 
 struct driver_stats {
-	const char *backend; /* the one that is forwarding now */
+	const char *backend;	    /* the one that is forwarding now */
+	const char *failed_backend; /* one that stopped and was replaced; else NULL */
 	uint64_t fast_path_packets;
 	uint64_t slow_path_packets;
 	size_t drop_reasons;
@@ -33,7 +34,7 @@ struct driver_stats {
 
 struct driver_leg_stats {
 	uint64_t packets;
-	uint64_t bytes;
+	uint64_t bytes; /* of UDP payload */
 };
 
 /* The names that driver_config.backend may have in this build; NULL after the last. */
@@ -42,6 +43,9 @@ const char *driver_backend_name(size_t index);
 /* NULL on failure, with what is wrong and how to mend it in error. */
 struct driver *driver_open(const struct driver_config *config, char *error, size_t error_size);
 void driver_close(struct driver *driver);
+
+/* Moves every leg to another back end. If that can't start, software has them, and error why. */
+bool driver_move(struct driver *driver, const char *backend, char *error, size_t error_size);
 
 /* Readable when driver_poll() has work to do; -1 if it never has. */
 int driver_fd(const struct driver *driver);

@@ -26,7 +26,7 @@ enum ring_event_type {
 	RING_FIRST_PACKET,
 	/* See LEG_WATCH_IUUP and LEG_TRAP_IUUP. One too long for a descriptor is just forwarded. */
 	RING_IUUP_CONTROL,
-	/* A destination of the leg does not know the tunnel. The driver has told the sender. */
+	/* A destination does not know the tunnel. If it is the only one, the sender was told. */
 	RING_GTPU_ERROR,
 };
 
