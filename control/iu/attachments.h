@@ -1,0 +1,36 @@
+/* What the Iu side keeps in each cell and UE context, and how the registry tells it of changes. */
+#pragma once
+
+#include "control/base/groups.h"
+#include "control/base/identities.h"
+
+#define PAGING_GROUPS_PER_CELL 4
+
+struct cell;
+struct connection;
+struct gateway;
+struct relocation;
+struct ue;
+
+struct cell_attachments {
+	struct membership paging_groups[PAGING_GROUPS_PER_CELL];
+	uint64_t overloaded_until_ms;
+	uint32_t iurh_peer; /* its Iurh association, or 0 */
+	uint32_t bearers;
+};
+
+struct ue_attachments {
+	struct connection *connections[DOMAIN_COUNT];
+	struct relocation *relocation; /* that it is the source or the target of */
+};
+
+static inline bool ue_is_connected(const struct ue_attachments *iu)
+{
+	return iu->connections[DOMAIN_CS] || iu->connections[DOMAIN_PS];
+}
+
+void iu_cell_registered(struct gateway *gateway, struct cell *cell);
+/* After its UEs have gone. */
+void iu_cell_unregistered(struct gateway *gateway, struct cell *cell);
+/* Just before a context is freed: ends its connections, and says nothing to its cell. */
+void iu_ue_removed(struct gateway *gateway, struct ue *ue);
