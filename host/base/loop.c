@@ -1,0 +1,116 @@
+#include "host/base/loop.h"
+
+#include <limits.h>
+#include <time.h>
+#include <unistd.h>
+
+uint64_t monotonic_ms(void)
+{
+	struct timespec now;
+
+	clock_gettime(CLOCK_MONOTONIC, &now);
+	return (uint64_t)now.tv_sec * 1000 + now.tv_nsec / 1000000;
+}
+
+bool loop_init(struct loop *loop)
+{
+	*loop = (struct loop){ .epoll_fd = epoll_create1(EPOLL_CLOEXEC), .now_ms = monotonic_ms() };
+	return loop->epoll_fd >= 0;
+}
+
+void loop_free(struct loop *loop)
+{
+	close(loop->epoll_fd);
+}
+
+bool loop_watch(struct loop *loop, struct loop_watch *watch, int fd, uint32_t events,
+		loop_watch_handler *handler)
+{
+	struct epoll_event event = { .events = events, .data.ptr = watch };
+
+	*watch = (struct loop_watch){ fd, handler };
+	return epoll_ctl(loop->epoll_fd, EPOLL_CTL_ADD, fd, &event) == 0;
+}
+
+void loop_change(struct loop *loop, struct loop_watch *watch, uint32_t events)
+{
+	struct epoll_event event = { .events = events, .data.ptr = watch };
+
+	epoll_ctl(loop->epoll_fd, EPOLL_CTL_MOD, watch->fd, &event);
+}
+
+void loop_unwatch(struct loop *loop, struct loop_watch *watch)
+{
+	epoll_ctl(loop->epoll_fd, EPOLL_CTL_DEL, watch->fd, NULL);
+	for (int i = 0; i < loop->ready_count; i++) {
+		if (loop->ready[i].data.ptr == watch)
+			loop->ready[i].data.ptr = NULL;
+	}
+}
+
+void loop_schedule(struct loop *loop, struct loop_task *task, uint64_t delay_ms,
+		   loop_task_handler *handler)
+{
+	loop_cancel(task);
+	task->due_ms = loop->now_ms + delay_ms;
+	task->handler = handler;
+	list_add(&loop->tasks, &task->in_loop);
+}
+
+static int timeout_ms(const struct loop *loop, uint64_t deadline_ms)
+{
+	uint64_t now_ms = monotonic_ms();
+
+	list_for_each(task, &loop->tasks, struct loop_task, in_loop) {
+		if (task->due_ms < deadline_ms)
+			deadline_ms = task->due_ms;
+	}
+	if (deadline_ms <= now_ms)
+		return 0;
+	return deadline_ms - now_ms > INT_MAX ? -1 : (int)(deadline_ms - now_ms);
+}
+
+void loop_wait(struct loop *loop, uint64_t deadline_ms)
+{
+	int count =
+		epoll_wait(loop->epoll_fd, loop->ready, LOOP_BATCH, timeout_ms(loop, deadline_ms));
+
+	loop->ready_count = count > 0 ? count : 0;
+	loop->now_ms = monotonic_ms();
+}
+
+void loop_run_watches(struct loop *loop)
+{
+	for (int i = 0; i < loop->ready_count; i++) {
+		struct loop_watch *watch = loop->ready[i].data.ptr;
+
+		if (watch)
+			watch->handler(watch, loop->ready[i].events);
+	}
+	loop->ready_count = 0;
+}
+
+void loop_run_tasks(struct loop *loop)
+{
+	struct list due = { 0 };
+	struct loop_task *task;
+
+	/* A task that schedules itself again waits for the next turn, so input is never starved. */
+	list_for_each(waiting, &loop->tasks, struct loop_task, in_loop) {
+		if (waiting->due_ms <= loop->now_ms) {
+			loop_cancel(waiting);
+			list_add(&due, &waiting->in_loop);
+		}
+	}
+	while ((task = list_first(&due, struct loop_task, in_loop))) {
+		loop_cancel(task);
+		task->handler(task);
+	}
+}
+
+void loop_turn(struct loop *loop, uint64_t deadline_ms)
+{
+	loop_wait(loop, deadline_ms);
+	loop_run_watches(loop);
+	loop_run_tasks(loop);
+}

@@ -1,0 +1,64 @@
+#include "host/base/sockets.h"
+
+#include <sys/resource.h>
+#include <unistd.h>
+
+#define DISCARD_PORT 9
+
+socklen_t socket_address_from(union socket_address *out, const struct ip_address *address,
+			      uint16_t port)
+{
+	if (ip_is_v4(address)) {
+		out->v4 = (struct sockaddr_in){ .sin_family = AF_INET,
+						.sin_port = htons(port),
+						.sin_addr.s_addr = address->words[3] };
+		return sizeof(out->v4);
+	}
+	out->v6 = (struct sockaddr_in6){ .sin6_family = AF_INET6, .sin6_port = htons(port) };
+	memcpy(&out->v6.sin6_addr, address->octets, sizeof(address->octets));
+	return sizeof(out->v6);
+}
+
+struct endpoint socket_address_endpoint(const union socket_address *address)
+{
+	if (address->any.sa_family == AF_INET)
+		return (struct endpoint){ ip_from_v4(&address->v4.sin_addr),
+					  ntohs(address->v4.sin_port) };
+	return (struct endpoint){ ip_from_v6(&address->v6.sin6_addr),
+				  ntohs(address->v6.sin6_port) };
+}
+
+bool socket_set(int fd, int level, int option, int value)
+{
+	return setsockopt(fd, level, option, &value, sizeof(value)) == 0;
+}
+
+bool socket_source_for(const struct ip_address *peer, struct ip_address *source)
+{
+	union socket_address address;
+	socklen_t size = socket_address_from(&address, peer, DISCARD_PORT);
+	int fd = socket(socket_family(peer), SOCK_DGRAM | SOCK_CLOEXEC, 0);
+
+	if (fd < 0)
+		return false;
+
+	/* Connecting a datagram socket looks up the route and sends nothing. */
+	bool found =
+		connect(fd, &address.any, size) == 0 && getsockname(fd, &address.any, &size) == 0;
+
+	close(fd);
+	*source = socket_address_endpoint(&address).address;
+	return found;
+}
+
+uint64_t raise_descriptor_limit(void)
+{
+	struct rlimit limit;
+
+	if (getrlimit(RLIMIT_NOFILE, &limit) != 0)
+		return 0;
+
+	struct rlimit raised = { limit.rlim_max, limit.rlim_max };
+
+	return setrlimit(RLIMIT_NOFILE, &raised) == 0 ? raised.rlim_cur : limit.rlim_cur;
+}
