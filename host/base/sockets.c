@@ -1,7 +1,10 @@
 #include "host/base/sockets.h"
 
+#include <errno.h>
 #include <sys/resource.h>
 #include <unistd.h>
+
+#include "control/base/text.h"
 
 #define DISCARD_PORT 9
 
@@ -31,6 +34,24 @@ struct endpoint socket_address_endpoint(const union socket_address *address)
 bool socket_set(int fd, int level, int option, int value)
 {
 	return setsockopt(fd, level, option, &value, sizeof(value)) == 0;
+}
+
+void socket_set_dscp(int fd, const struct ip_address *local, unsigned dscp)
+{
+	if (!ip_is_v4(local))
+		socket_set(fd, IPPROTO_IPV6, IPV6_TCLASS, (int)dscp << 2);
+	socket_set(fd, IPPROTO_IP, IP_TOS, (int)dscp << 2);
+}
+
+void socket_explain_bind(struct error *error, const char *protocol, const struct endpoint *local)
+{
+	const char *cause = errno == EADDRNOTAVAIL ? "no interface of this host has that address"
+			    : errno == EADDRINUSE  ? "another program is using it"
+						   : strerror(errno);
+
+	error_set(error, "cannot use %s for %s: %s",
+		  (local->port ? endpoint_text(local) : ip_text(&local->address)).text, protocol,
+		  cause);
 }
 
 bool socket_source_for(const struct ip_address *peer, struct ip_address *source)

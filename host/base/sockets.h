@@ -5,6 +5,7 @@
 #include <sys/socket.h>
 
 #include "control/base/identities.h"
+#include "host/base/error.h"
 
 union socket_address {
 	struct sockaddr any;
@@ -23,6 +24,9 @@ socklen_t socket_address_from(union socket_address *out, const struct ip_address
 struct endpoint socket_address_endpoint(const union socket_address *address);
 
 bool socket_set(int fd, int level, int option, int value);
+void socket_set_dscp(int fd, const struct ip_address *local, unsigned dscp);
+/* Puts errno of a failed bind() into words. */
+void socket_explain_bind(struct error *error, const char *protocol, const struct endpoint *local);
 /* The address that the kernel would send from. False, with errno, if there is no route. */
 bool socket_source_for(const struct ip_address *peer, struct ip_address *source);
 /* Raises the limit on open files as far as allowed, and returns it. */

@@ -18,7 +18,7 @@ struct association {
 	struct list_node in_overflowed;
 };
 
-struct transport {
+struct sctp_transport {
 	struct loop *loop;
 	struct transport_config config;
 	const struct stack_ops *ops;
@@ -38,36 +38,36 @@ enum send_result {
 
 struct stack_ops {
 	/* Sets transport->stack. free() is called also if this fails. */
-	bool (*init)(struct transport *transport, struct error *error);
-	void (*free)(struct transport *transport);
-	bool (*listen)(struct transport *transport, const struct address_list *addresses,
+	bool (*init)(struct sctp_transport *transport, struct error *error);
+	void (*free)(struct sctp_transport *transport);
+	bool (*listen)(struct sctp_transport *transport, const struct address_list *addresses,
 		       uint16_t port, const struct transport_user *user, struct error *error);
 	/* Sets association->channel. */
-	bool (*dial)(struct transport *transport, struct association *association,
+	bool (*dial)(struct sctp_transport *transport, struct association *association,
 		     const struct transport_dial *dial, struct error *error);
-	enum send_result (*send)(struct transport *transport, struct association *association,
+	enum send_result (*send)(struct sctp_transport *transport, struct association *association,
 				 uint32_t ppid, uint16_t stream, struct bytes message);
 	/* The channel must forget its association, which is freed next. */
-	void (*release)(struct transport *transport, void *channel, bool gracefully);
-	bool (*is_idle)(const struct transport *transport);
+	void (*release)(struct sctp_transport *transport, void *channel, bool gracefully);
+	bool (*is_idle)(const struct sctp_transport *transport);
 };
 
 extern const struct stack_ops userspace_stack;
 
 #define TRANSPORT_COUNT(transport, name) ((void)(transport)->counters[TRANSPORT_##name]++)
 
-void transport_log(const struct transport *transport, enum log_level level, const char *format, ...)
-	__attribute__((format(printf, 3, 4)));
+void transport_log(const struct sctp_transport *transport, enum log_level level, const char *format,
+		   ...) __attribute__((format(printf, 3, 4)));
 
 /* For a peer that dialled us. NULL, and counted, if it can't be taken. */
-struct association *association_accept(struct transport *transport,
+struct association *association_accept(struct sctp_transport *transport,
 				       const struct transport_user *user, void *channel);
 
 /* Each calls the user, who may release any channel, this one included. */
-void association_report_up(struct transport *transport, struct association *association,
+void association_report_up(struct sctp_transport *transport, struct association *association,
 			   struct association_info info);
-void association_report_message(struct transport *transport, struct association *association,
+void association_report_message(struct sctp_transport *transport, struct association *association,
 				uint32_t ppid, uint16_t stream, struct bytes message);
 /* Frees the association, which its channel must have forgotten. */
-void association_report_down(struct transport *transport, struct association *association,
+void association_report_down(struct sctp_transport *transport, struct association *association,
 			     enum association_end end);

@@ -41,7 +41,8 @@ struct transport_config transport_defaults(enum transport_kind kind)
 	};
 }
 
-void transport_log(const struct transport *transport, enum log_level level, const char *format, ...)
+void transport_log(const struct sctp_transport *transport, enum log_level level, const char *format,
+		   ...)
 {
 	char line[1024];
 	va_list arguments;
@@ -54,10 +55,10 @@ void transport_log(const struct transport *transport, enum log_level level, cons
 	transport->config.log(transport->config.log_context, level, line);
 }
 
-struct transport *transport_new(struct loop *loop, const struct transport_config *config,
-				struct error *error)
+struct sctp_transport *transport_new(struct loop *loop, const struct transport_config *config,
+				     struct error *error)
 {
-	struct transport *transport = calloc(1, sizeof(*transport));
+	struct sctp_transport *transport = calloc(1, sizeof(*transport));
 
 	error_set(error, "out of memory");
 	if (!transport)
@@ -74,7 +75,7 @@ struct transport *transport_new(struct loop *loop, const struct transport_config
 	return transport;
 }
 
-void transport_free(struct transport *transport)
+void transport_free(struct sctp_transport *transport)
 {
 	if (!transport)
 		return;
@@ -85,12 +86,12 @@ void transport_free(struct transport *transport)
 	free(transport);
 }
 
-static struct association *find(const struct transport *transport, association_id id)
+static struct association *find(const struct sctp_transport *transport, association_id id)
 {
 	return id > UINT32_MAX ? NULL : pool_find(&transport->associations, id);
 }
 
-static struct association *take(struct transport *transport, const struct transport_user *user)
+static struct association *take(struct sctp_transport *transport, const struct transport_user *user)
 {
 	uint32_t id;
 	struct association *association =
@@ -103,19 +104,19 @@ static struct association *take(struct transport *transport, const struct transp
 	return association;
 }
 
-static void give_back(struct transport *transport, struct association *association)
+static void give_back(struct sctp_transport *transport, struct association *association)
 {
 	list_remove(&association->in_overflowed);
 	pool_give_back(&transport->associations, association->id);
 }
 
-bool transport_listen(struct transport *transport, const struct address_list *addresses,
+bool transport_listen(struct sctp_transport *transport, const struct address_list *addresses,
 		      uint16_t port, const struct transport_user *user, struct error *error)
 {
 	return transport->ops->listen(transport, addresses, port, user, error);
 }
 
-association_id transport_dial(struct transport *transport, const struct transport_dial *dial,
+association_id transport_dial(struct sctp_transport *transport, const struct transport_dial *dial,
 			      const struct transport_user *user, struct error *error)
 {
 	struct association *association = take(transport, user);
@@ -135,7 +136,8 @@ association_id transport_dial(struct transport *transport, const struct transpor
 
 static void end_overflowed(struct loop_task *task)
 {
-	struct transport *transport = container_of(task, struct transport, end_overflowed);
+	struct sctp_transport *transport =
+		container_of(task, struct sctp_transport, end_overflowed);
 	struct association *association;
 
 	while ((association =
@@ -145,8 +147,8 @@ static void end_overflowed(struct loop_task *task)
 	}
 }
 
-bool transport_send(struct transport *transport, association_id id, uint32_t ppid, uint16_t stream,
-		    struct bytes message)
+bool transport_send(struct sctp_transport *transport, association_id id, uint32_t ppid,
+		    uint16_t stream, struct bytes message)
 {
 	struct association *association = find(transport, id);
 
@@ -168,7 +170,7 @@ bool transport_send(struct transport *transport, association_id id, uint32_t ppi
 	return result == SEND_QUEUED;
 }
 
-static void release(struct transport *transport, association_id id, bool gracefully)
+static void release(struct sctp_transport *transport, association_id id, bool gracefully)
 {
 	struct association *association = find(transport, id);
 
@@ -180,17 +182,17 @@ static void release(struct transport *transport, association_id id, bool gracefu
 	give_back(transport, association);
 }
 
-void transport_close(struct transport *transport, association_id id)
+void transport_close(struct sctp_transport *transport, association_id id)
 {
 	release(transport, id, true);
 }
 
-void transport_abort(struct transport *transport, association_id id)
+void transport_abort(struct sctp_transport *transport, association_id id)
 {
 	release(transport, id, false);
 }
 
-void transport_close_all(struct transport *transport)
+void transport_close_all(struct sctp_transport *transport)
 {
 	struct association *association;
 	uint32_t cursor = 0;
@@ -200,17 +202,17 @@ void transport_close_all(struct transport *transport)
 		transport_close(transport, association->id);
 }
 
-bool transport_is_idle(const struct transport *transport)
+bool transport_is_idle(const struct sctp_transport *transport)
 {
 	return transport->ops->is_idle(transport);
 }
 
-const uint64_t *transport_counters(const struct transport *transport)
+const uint64_t *transport_counters(const struct sctp_transport *transport)
 {
 	return transport->counters;
 }
 
-struct association *association_accept(struct transport *transport,
+struct association *association_accept(struct sctp_transport *transport,
 				       const struct transport_user *user, void *channel)
 {
 	struct association *association = take(transport, user);
@@ -222,7 +224,7 @@ struct association *association_accept(struct transport *transport,
 	return association;
 }
 
-void association_report_up(struct transport *transport, struct association *association,
+void association_report_up(struct sctp_transport *transport, struct association *association,
 			   struct association_info info)
 {
 	const struct transport_user *user = association->user;
@@ -238,7 +240,7 @@ void association_report_up(struct transport *transport, struct association *asso
 	transport_abort(transport, info.id);
 }
 
-void association_report_message(struct transport *transport, struct association *association,
+void association_report_message(struct sctp_transport *transport, struct association *association,
 				uint32_t ppid, uint16_t stream, struct bytes message)
 {
 	const struct transport_user *user = association->user;
@@ -251,7 +253,7 @@ void association_report_message(struct transport *transport, struct association 
 	user->message(user->context, association->tag, ppid, stream, message);
 }
 
-void association_report_down(struct transport *transport, struct association *association,
+void association_report_down(struct sctp_transport *transport, struct association *association,
 			     enum association_end end)
 {
 	const struct transport_user *user = association->user;

@@ -54,6 +54,10 @@ struct transport_config {
 	/* Optional. Takes one line, without a newline. */
 	void (*log)(void *context, enum log_level level, const char *line);
 	void *log_context;
+	/* Optional. Sees every packet of the raw and udp transports, as it is on the wire. */
+	void (*tap)(void *context, bool sent, const struct ip_address *source,
+		    const struct ip_address *destination, struct bytes packet);
+	void *tap_context;
 };
 
 struct association_info {
@@ -96,36 +100,37 @@ struct transport_dial {
 	uintptr_t tag;
 };
 
-struct transport;
+struct sctp_transport;
 
 struct transport_config transport_defaults(enum transport_kind kind);
-struct transport *transport_new(struct loop *loop, const struct transport_config *config,
-				struct error *error);
+struct sctp_transport *transport_new(struct loop *loop, const struct transport_config *config,
+				     struct error *error);
 /* Aborts the associations that are left, and calls no handler. */
-void transport_free(struct transport *transport);
+void transport_free(struct sctp_transport *transport);
 
 /* The addresses are this host's own, and no wildcards. */
-bool transport_listen(struct transport *transport, const struct address_list *addresses,
+bool transport_listen(struct sctp_transport *transport, const struct address_list *addresses,
 		      uint16_t port, const struct transport_user *user, struct error *error);
 /* Ends in up() or down(), unless it returns 0. */
-association_id transport_dial(struct transport *transport, const struct transport_dial *dial,
+association_id transport_dial(struct sctp_transport *transport, const struct transport_dial *dial,
 			      const struct transport_user *user, struct error *error);
 
 /*
  * Queues a message, on stream modulo the number there are. False if the association is not up, or
  * if its queue is full; in that case it is aborted, and down() follows.
  */
-bool transport_send(struct transport *transport, association_id id, uint32_t ppid, uint16_t stream,
-		    struct bytes message);
+bool transport_send(struct sctp_transport *transport, association_id id, uint32_t ppid,
+		    uint16_t stream, struct bytes message);
 
 /* No handler is called for the association after either. Both also cancel a dial. */
-void transport_close(struct transport *transport, association_id id); /* after what is queued */
-void transport_abort(struct transport *transport, association_id id);
+void transport_close(struct sctp_transport *transport,
+		     association_id id); /* after what is queued */
+void transport_abort(struct sctp_transport *transport, association_id id);
 
 /* For a clean stop: closes every association and takes no new one. */
-void transport_close_all(struct transport *transport);
+void transport_close_all(struct sctp_transport *transport);
 /* True when there is no association, not even one that is still shutting down. */
-bool transport_is_idle(const struct transport *transport);
+bool transport_is_idle(const struct sctp_transport *transport);
 
 /* Indexed by enum transport_counter. */
-const uint64_t *transport_counters(const struct transport *transport);
+const uint64_t *transport_counters(const struct sctp_transport *transport);

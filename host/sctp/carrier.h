@@ -1,0 +1,27 @@
+/*
+ * Carries SCTP packets over raw IP or UDP, in batches. There is a socket for each local address,
+ * so that only packets for that address arrive, and replies leave from it.
+ */
+#pragma once
+
+#include "host/sctp/stack.h"
+
+struct carrier;
+struct carriers;
+
+/* The port of an endpoint is here the UDP port, and 0 over raw IP. The packet may be changed. */
+typedef void carrier_handler(void *context, struct carrier *carrier, const struct endpoint *from,
+			     uint8_t *packet, size_t size);
+
+struct carriers *carriers_new(struct sctp_transport *transport, carrier_handler *handler,
+			      void *context);
+/* Sends what is waiting first. */
+void carriers_free(struct carriers *carriers);
+
+/* Opens the address's socket on first use. */
+struct carrier *carrier_for(struct carriers *carriers, const struct ip_address *address,
+			    struct error *error);
+const struct ip_address *carrier_address(const struct carrier *carrier);
+
+/* Room for a packet of up to 65535 octets, to fill in at once. It leaves before the loop sleeps. */
+uint8_t *carrier_queue(struct carrier *carrier, const struct endpoint *to, size_t size);

@@ -1,0 +1,76 @@
+/*
+ * usrsctp takes time in proportion to the number of addresses it knows, and finds a dialling peer
+ * by its port alone, which is the same for all cells. So it is shown one address, and each pair of
+ * real endpoints, a path, appears there as a port of its own.
+ */
+#pragma once
+
+#include "control/base/hash.h"
+#include "host/sctp/carrier.h"
+#include "host/sctp/claim.h"
+
+/* Paths that peers can make us keep by INITs alone. */
+#define HANDSHAKES_MAX 16384U
+#define HANDSHAKE_LIFE_MS 60000
+
+struct path_key {
+	struct carrier *carrier;
+	struct endpoint remote; /* as the carrier takes it */
+	uint16_t local_port, peer_port;
+};
+
+struct path {
+	uint32_t id; /* its low 16 bits are the virtual port */
+	struct path_key key;
+	struct list_node by_key, by_tag;
+	uint32_t tag; /* that the peer puts in its packets; 0: not known yet */
+
+	bool in_handshake; /* the stack keeps no state for it yet */
+	uint32_t handshake;
+	bool dialled;
+	struct claim claim; /* of a dial's local port */
+
+	uint32_t stack_id; /* usrsctp's name for the association */
+	const struct transport_user *user;
+	struct association *association; /* NULL before it is up, and while it shuts down */
+	bool discarding;		 /* the rest of an oversize message */
+	uint16_t discarding_stream;
+};
+
+struct paths {
+	struct pool pool;
+	struct hash by_key, by_tag;
+	struct path *by_port[UINT16_MAX + 1];
+	uint32_t in_handshake;
+	uint32_t oldest_handshake, next_handshake;
+	struct {
+		uint32_t path;
+		uint64_t expires_ms;
+	} handshakes[HANDSHAKES_MAX];
+	uint64_t *handshakes_dropped;
+};
+
+static inline uint16_t path_virtual_port(const struct path *path)
+{
+	return path->id & UINT16_MAX;
+}
+
+/* Takes zeroed memory. */
+bool paths_init(struct paths *paths, uint64_t *handshakes_dropped);
+void paths_free(struct paths *paths);
+
+struct path *path_find(const struct paths *paths, const struct path_key *key);
+/*
+ * For a packet whose key is unknown: the path with its ports and tag. The peer is multihomed, or a
+ * NAT gave it another UDP port, which the path then follows (RFC 6951 5.4).
+ */
+struct path *path_find_moved(struct paths *paths, const struct path_key *key, uint32_t tag);
+
+struct path *path_add(struct paths *paths, const struct path_key *key);
+void path_remove(struct paths *paths, struct path *path);
+void path_set_tag(struct paths *paths, struct path *path, uint32_t tag);
+
+/* The path is removed when its time is up, or newer ones need the room, unless it is confirmed. */
+void path_start_handshake(struct paths *paths, struct path *path, uint64_t now_ms);
+void path_confirm(struct paths *paths, struct path *path);
+void paths_expire(struct paths *paths, uint64_t now_ms);
