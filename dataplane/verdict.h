@@ -11,7 +11,7 @@
 	X(UNMAPPED_RFCI, "unmapped_rfci")	/* see LEG_RFCI_DROP */          \
 	X(UNSUPPORTED_GTPU, "unsupported_gtpu") /* of no use to a relay */       \
 	X(NO_DESTINATION, "no_destination")	/* held, and none came */        \
-	X(EVENT_RING_FULL, "event_ring_full")	/* a trapped control frame */    \
+	X(EVENT_RING_FULL, "event_ring_full")	/* a frame for control */        \
 	X(RECEIVE_FAILED, "receive_failed")	/* dropped by a shared socket */ \
 	X(SEND_FAILED, "send_failed")		/* no route, or no buffer */
 

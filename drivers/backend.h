@@ -61,8 +61,6 @@ struct backend_ops {
 			      struct driver_leg_stats *stats);
 };
 
-extern const struct backend_ops direct_backend, software_backend, xdp_backend;
-
 /* What the driver does for a back end. */
 
 void driver_log(struct driver *driver, bool is_error, const char *format, ...)

@@ -1,0 +1,33 @@
+/* The kernel's routes, links and neighbours, by rtnetlink. */
+#pragma once
+
+#include <stddef.h>
+
+#include "dataplane/address.h"
+#include "dataplane/next_hop.h"
+
+struct kernel_routes {
+	struct mnl_socket *queries;
+	struct mnl_socket *changes;
+	uint32_t sequence;
+	uint32_t ports[PORT_COUNT]; /* the interfaces that a fast path can send on */
+};
+
+/* False with errno. Either way kernel_routes_close() follows. */
+bool kernel_routes_open(struct kernel_routes *routes, const char *access, const char *core);
+void kernel_routes_close(struct kernel_routes *routes);
+int kernel_routes_fd(const struct kernel_routes *routes);
+
+/*
+ * The way from source to destination as the kernel would take it now; unresolved if a fast path
+ * can't. *neighbour is whom it depends on, if anyone. Asks the kernel to resolve or confirm a
+ * neighbour that needs it, since the kernel doesn't see the fast path's traffic.
+ */
+struct next_hop kernel_routes_resolve(struct kernel_routes *routes, const struct ip_address *source,
+				      const struct ip_address *destination,
+				      struct ip_address *neighbour);
+
+/* Reports each neighbour that changed, or NULL if anything may have. */
+typedef void route_change_handler(void *context, const struct ip_address *neighbour);
+void kernel_routes_read_changes(struct kernel_routes *routes, route_change_handler *handler,
+				void *context);

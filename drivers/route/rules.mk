@@ -1,0 +1,2 @@
+BUILD_PACKAGES += libmnl-dev
+DRIVERS_LIBS += -lmnl
