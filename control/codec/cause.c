@@ -69,8 +69,8 @@ const char *cause_name(const struct cause_values *radio_network, struct cause ca
 	return values_of(radio_network, cause.group)->names[cause.value];
 }
 
-void diagnostics_write(struct per_writer *out, const struct diagnostics *diagnostics,
-		       bool name_procedure)
+void diagnostics_write_head(struct per_writer *out, const struct diagnostics *diagnostics,
+			    bool name_procedure)
 {
 	per_write_bits(out, 0, 1);
 	per_write_bits(out, name_procedure ? 7 : 0, 3);
@@ -83,6 +83,12 @@ void diagnostics_write(struct per_writer *out, const struct diagnostics *diagnos
 	}
 	if (diagnostics->count)
 		per_write_range(out, diagnostics->count, 1, DIAGNOSTICS_MAX_IES);
+}
+
+void diagnostics_write(struct per_writer *out, const struct diagnostics *diagnostics,
+		       bool name_procedure)
+{
+	diagnostics_write_head(out, diagnostics, name_procedure);
 	for (unsigned i = 0; i < diagnostics->count; i++) {
 		per_write_bits(out, 0, 2); /* no additions, no extensions */
 		per_write_bits(out, diagnostics->ies[i].criticality, 2);

@@ -73,3 +73,6 @@ const char *cause_name(const struct cause_values *radio_network, struct cause ca
 /* The procedure is named in ERROR INDICATION only; a response already names it. */
 void diagnostics_write(struct per_writer *out, const struct diagnostics *diagnostics,
 		       bool name_procedure);
+/* All but the list's items, which RANAP lays out in another way. */
+void diagnostics_write_head(struct per_writer *out, const struct diagnostics *diagnostics,
+			    bool name_procedure);

@@ -18,6 +18,11 @@ struct reception;
  */
 typedef bool ie_reader(struct per_reader *in, void *message, struct reception *reception);
 
+/* Starts the definition of one. */
+#define IE_READER(name)                                        \
+	static bool name(struct per_reader *in, void *decoded, \
+			 __attribute__((unused)) struct reception *reception)
+
 enum presence {
 	IE_OPTIONAL,
 	IE_MANDATORY,
