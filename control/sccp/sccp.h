@@ -53,13 +53,13 @@ bool sccp_send_unitdata(struct sccp_peer *peer, struct bytes data);
 
 /* 0 if it can't be tried. Data that doesn't fit the request follows the confirmation. */
 sccp_connection_id sccp_connect(struct sccp_peer *peer, uint32_t user, struct bytes data);
-void sccp_accept(struct sccp *sccp, sccp_connection_id connection, uint32_t user);
-void sccp_refuse(struct sccp *sccp, sccp_connection_id connection, struct bytes data);
+void sccp_accept(struct sccp *sccp, sccp_connection_id id, uint32_t user);
+void sccp_refuse(struct sccp *sccp, sccp_connection_id id, struct bytes data);
 
 /* Keeps order, and waits for the confirmation if need be. False if the data is lost. */
-bool sccp_send(struct sccp *sccp, sccp_connection_id connection, struct bytes data);
+bool sccp_send(struct sccp *sccp, sccp_connection_id id, struct bytes data);
 
 /* After either of these the user hears no more of the connection, which ends by itself. */
-void sccp_release(struct sccp *sccp, sccp_connection_id connection);
+void sccp_release(struct sccp *sccp, sccp_connection_id id);
 /* Sends what is waiting and leaves the release to the peer (TS 25.410 4.5.1.1.3), for a while. */
-void sccp_await_release(struct sccp *sccp, sccp_connection_id connection);
+void sccp_await_release(struct sccp *sccp, sccp_connection_id id);
