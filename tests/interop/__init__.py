@@ -1,0 +1,1 @@
+"""The gateway against software that others wrote."""
