@@ -15,6 +15,8 @@ enum access_mode {
 	MODE_OPEN,
 };
 
+#define ACCESS_MODES 3
+
 struct macro_cell {
 	bool geran;
 	plmn_id plmn;

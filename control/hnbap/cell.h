@@ -3,13 +3,27 @@
 
 #include "control/access/provisioning.h"
 #include "control/base/runtime.h"
+#include "control/codec/cause.h"
+#include "control/hnbap/prefixes.h"
+#include "control/hnbap/seniority.h"
 #include "control/iu/attachments.h"
+
+/* Where a cell says that it is (TS 25.469 9.2.3). */
+struct cell_location {
+	bool has_macro_cell, has_position;
+	struct macro_cell macro_cell;
+	int32_t latitude;  /* north, in units of 90 / 2^23 degrees */
+	int32_t longitude; /* east, in units of 360 / 2^24 degrees */
+};
 
 struct cell {
 	uint32_t id;
 	association_id association;
 	struct endpoint peer;
-	struct ip_address local; /* the address that it dialled */
+	struct ip_address local;  /* the address that it dialled */
+	uint64_t since_ms;	  /* when it registered, or began to wait for that */
+	struct list_node waiting; /* while not registered */
+	struct timer registration_wait;
 
 	bool registered; /* the rest is valid only while this is set */
 	plmn_id plmn;
@@ -17,13 +31,24 @@ struct cell {
 	uint16_t lac, sac;
 	uint8_t rac;
 	enum access_mode mode;
+	bool states_mode; /* if not, the mode follows from its CSG or its record */
 	bool has_csg;
-	uint32_t csg;
+	bool has_group; /* a list of members applies: its CSG's, or the one in its record */
+	uint32_t csg, group;
 	enum address_form address_form;
-	struct list ues; /* of struct ue, by at_cell */
+	bool has_broadcast_sac, has_psc, fach_mobility;
+	uint16_t broadcast_sac, psc;
+	uint16_t broadcast_lac; /* that it was given, or 0 */
+	struct cell_location location;
+	struct ip_address iurh_address; /* for direct Iurh; may be not set */
+	struct endpoint tunnel;		/* the outer address of its IPsec tunnel; may be not set */
+	struct prefix_lease *lease;	/* NULL: it has no S-RNTI prefix */
+	struct list_node by_identity, by_cell_id;
+	struct list ues; /* of struct ue, by at_cell, the most recently used first */
+	struct seniority ue_order;
 	struct cell_attachments iu;
 	uint8_t identity_size;
-	uint8_t identity[HNB_IDENTITY_MAX];
+	uint8_t *identity;
 };
 
 /* NULL if there is no room. */
@@ -32,8 +57,23 @@ struct cell *cell_open(struct gateway *gateway, association_id association,
 /* The association has gone. */
 void cell_close(struct gateway *gateway, struct cell *cell);
 
+/* Makes a registration of the fields that the caller has filled in. Takes over the identity. */
+void cell_register(struct gateway *gateway, struct cell *cell);
+/* Ends the registration, if any, without a word to the cell. The association stays. */
+void cell_unregister(struct gateway *gateway, struct cell *cell);
+/* The same, with HNB DE-REGISTER. */
+void cell_deregister(struct gateway *gateway, struct cell *cell, struct cause cause);
+/* Picks a back-off in seconds, and keeps the association for that much longer. */
+unsigned cell_back_off(struct gateway *gateway, struct cell *cell);
+
 /* Among the registered ones. */
 struct cell *cell_find(const struct gateway *gateway, plmn_id plmn, uint32_t cell_id);
+struct cell *cell_find_by_identity(const struct gateway *gateway, struct bytes identity);
+
+static inline struct bytes cell_identity(const struct cell *cell)
+{
+	return bytes_of(cell->identity, cell->identity_size);
+}
 
 /* Everything goes on one stream, so that HNBAP and RUA stay in order. */
 void cell_send(struct gateway *gateway, const struct cell *cell, uint32_t ppid,

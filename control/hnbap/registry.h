@@ -1,14 +1,23 @@
 /* Every cell and UE context, and the ways to find one. */
 #pragma once
 
+#include "control/access/members.h"
+#include "control/access/records.h"
 #include "control/hnbap/ue.h"
 
 struct registry {
 	struct pool cells; /* by cell.id */
 	struct pool ues;   /* by context id */
-	struct hash
-		ues_by_imsi; /* the key is the imsi_id; a subscriber may have several contexts */
+	/* The key is the imsi_id. A subscriber may have several contexts. */
+	struct hash ues_by_imsi;
+	struct hash ues_by_identity; /* those that registered with something other than an IMSI */
+	struct hash cells_by_identity, cells_by_id;
 	uint32_t registered_cells;
+	struct list waiting; /* the cells that are not registered */
+	struct seniority waiting_order;
+	struct prefixes prefixes;
+	struct records records;
+	struct members members;
 };
 
 bool registry_init(struct gateway *gateway);

@@ -1,0 +1,14 @@
+/* Whether a cell may register (TS 25.467 5.2.2). */
+#pragma once
+
+#include "control/hnbap/cell.h"
+#include "control/hnbap/protocol.h"
+
+struct refusal {
+	enum hnbap_cause cause;
+	const char *why; /* for the log */
+};
+
+/* NULL if the cell is admitted. Its group, and its mode if it states none, are then set. */
+const struct refusal *admission_check(const struct gateway *gateway, struct cell *cell,
+				      struct bytes identity);
