@@ -1,5 +1,6 @@
 """The real daemon, built with the sanitizers, and hnbgwctl."""
 
+import contextlib
 import json
 import os
 import re
@@ -97,6 +98,21 @@ class Daemon:
         """No connection, bearer or leg is left."""
         __tracebackhide__ = True
         self.expect_status(connections=0, sccp_connections=0, bearers=0, legs=0, **more)
+
+    def counting(self, name, count=1):
+        """A block after which that counter must have risen by so much."""
+        return self._rising(lambda: self.show("counters")[name], count, name)
+
+    def dropping(self, count):
+        """A block after which the user plane must have counted so many more drops."""
+        return self._rising(lambda: sum(self.show("dataplane")["drops"].values()), count, "drops")
+
+    @contextlib.contextmanager
+    def _rising(self, read, count, name):
+        before = read()
+        yield
+        self.loop.wait(lambda: read() >= before + count, f"{name} to rise by {count}")
+        assert read() == before + count
 
     def expect_log(self, pattern):
         return self.loop.wait(lambda: re.search(pattern, self.log), f"{pattern!r} in the log")

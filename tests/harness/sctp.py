@@ -126,10 +126,11 @@ class Association:
     def established(self):
         return self.state == "established"
 
-    def open(self):
+    def open(self, wait=True):
         self.state = "opening"
         self._send_control(chunk(INIT, self._init_body()))
-        self.loop.wait(lambda: self.state != "opening", f"an association with {self.address}")
+        if wait:
+            self.loop.wait(lambda: self.state != "opening", f"an association with {self.address}")
 
     def restart(self):
         """Comes back from the same address and port, with all state lost (RFC 9260 5.2.2)."""

@@ -127,19 +127,43 @@ class Site:
         """A confirmed connection to whichever node the gateway picks. Options: Ue.connect()."""
         ue = ue or self.cell().register_ue()
         iuh = ue.connect(domain, **options)
+        return Connection(self, ue, iuh, self.accept(iuh))
+
+    def accept(self, iuh):
+        """Confirms the connection that the gateway asks some node for, on behalf of that one."""
         nodes = self.core.nodes.values()
         node = self.loop.wait(
             lambda: next((node for node in nodes if node.requests.inbox), None),
             lambda: f"a connection request; the cell has {list(iuh.inbox)}",
         )
-        assert node.domain == domain
-        return Connection(self, ue, iuh, node.accept())
+        assert node.domain == iuh.domain
+        return node.accept()
 
     def call(self, ue=None, domain=CS, **options):
         """A connection with RAB 1, which is `bearers[1]`."""
         connection = self.connect(ue, domain, **options)
         connection.set_up()
         return connection
+
+    def warm_up(self, bearer):
+        """Sends until both ways take the fast path, which first has to learn the next hops."""
+
+        def is_fast():
+            before = self.gateway.show("dataplane")["slow_path_packets"]
+            bearer.check()
+            return self.gateway.show("dataplane")["slow_path_packets"] == before
+
+        self.loop.wait(is_fast, "the bearer to take the fast path")
+
+    def repeat_until_it_crosses(self, sender, receiver, packet=None):
+        """For a change in the network, which the gateway hears of a moment later."""
+        packet = packet or sender.packet()
+        self.loop.wait(lambda: receiver.inbox or sender.send(packet), "a packet to cross")
+        marker = sender.packet()
+        receiver.expect_relayed(packet)
+        sender.send(marker)
+        while receiver.receive("the marker").raw[8:] != marker[8:]:
+            pass
 
     def media_end(self, domain, namespace, address, **form):
         if domain == CS:
