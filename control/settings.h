@@ -83,6 +83,16 @@ struct pool_settings {
 	struct nri_list null_nri;
 };
 
+/* Macro RNCs. */
+struct rnc_list {
+	unsigned count;
+	struct rnc_settings {
+		char name[NAME_SIZE];
+		struct sccp_node_address address;
+		uint16_t rnc_id;
+	} nodes[MAX_POOL_NODES];
+};
+
 /* For the cells whose identity holds the given text. The first that matches applies. */
 struct cell_quirk {
 	char identity_contains[64];
@@ -114,6 +124,7 @@ struct settings {
 		unsigned link_count;
 		struct link_settings links[MAX_LINKS];
 		struct pool_settings pools[DOMAIN_COUNT];
+		struct rnc_list rncs;
 	} core;
 
 	struct {

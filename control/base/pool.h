@@ -48,3 +48,9 @@ static inline void *pool_find(const struct pool *pool, uint32_t id)
 		return NULL;
 	return pool->objects + index * pool->object_size;
 }
+
+/* The live object with that index, of whichever generation, or NULL. */
+static inline void *pool_at(const struct pool *pool, uint32_t index)
+{
+	return index <= pool->touched ? pool_find(pool, pool->slots[index].id) : NULL;
+}

@@ -102,22 +102,36 @@ static struct findings read_ies(struct reception *reception, void *message)
 	return found;
 }
 
+/* One that came and was not comprehended counts as missing too (10.3.4.2), but is listed once. */
+static void diagnose_missing(struct reception *reception, const struct ie_rule *rule)
+{
+	for (unsigned i = 0; i < reception->diagnostics.count; i++) {
+		if (reception->diagnostics.ies[i].id == rule->id) {
+			reception->must_reject |= rule->criticality == CRITICALITY_REJECT;
+			return;
+		}
+	}
+	diagnose(reception, rule->id, rule->criticality, true);
+}
+
 /* 10.3.5, and the last case of 10.3.6. */
 static void check_presence(struct reception *reception, const void *message, struct findings *found)
 {
 	const struct message_rules *rules = reception->rules;
+	bool condition_is_known = true; /* it rests on mandatory IEs that come before */
 
 	for (unsigned i = 0; i < rules->ie_count; i++) {
 		const struct ie_rule *rule = &rules->ies[i];
-		bool present = found->seen & 1U << i;
 		bool needed = rule->presence == IE_MANDATORY;
 
-		if (rule->presence == IE_CONDITIONAL) {
+		if (rule->presence == IE_CONDITIONAL && condition_is_known) {
 			needed = rules->condition(message);
-			found->falsely_constructed |= present && !needed;
+			found->falsely_constructed |= (found->seen & 1U << i) && !needed;
 		}
-		if (needed && !present)
-			diagnose(reception, rule->id, rule->criticality, true);
+		if (needed && !(reception->understood & 1U << i)) {
+			diagnose_missing(reception, rule);
+			condition_is_known = false;
+		}
 	}
 }
 

@@ -11,12 +11,13 @@ struct connection;
 struct gateway;
 struct relocation;
 struct ue;
+struct ue_view;
 
 struct cell_attachments {
 	struct membership paging_groups[PAGING_GROUPS_PER_CELL];
+	struct membership ran_information; /* it has sent some, so it may be sent some */
 	uint64_t overloaded_until_ms;
 	uint32_t iurh_peer; /* its Iurh association, or 0 */
-	uint32_t bearers;
 };
 
 struct ue_attachments {
@@ -34,3 +35,4 @@ void iu_cell_registered(struct gateway *gateway, struct cell *cell);
 void iu_cell_unregistered(struct gateway *gateway, struct cell *cell);
 /* Just before a context is freed: ends its connections, and says nothing to its cell. */
 void iu_ue_removed(struct gateway *gateway, struct ue *ue);
+void iu_inspect_ue(const struct ue *ue, struct ue_view *view);
