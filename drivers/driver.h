@@ -6,8 +6,16 @@
 #include "drivers/ring/ring.h"
 
 #define DRIVER_MAX_DROP_REASONS 32
+#define DRIVER_PATH_SIZE 256
 
 struct driver;
+
+/* An empty path is one that is not set. */
+struct fpga_config {
+	char xclbin[DRIVER_PATH_SIZE];
+	uint32_t device;		 /* XRT's index of the card */
+	char waveform[DRIVER_PATH_SIZE]; /* for the simulated card to write */
+};
 
 struct driver_config {
 	const char *backend;
@@ -15,6 +23,7 @@ struct driver_config {
 	const char *core_interface;   /* may be the same as the access one */
 	struct leg_plan plan;
 	struct ring_pair *rings;
+	struct fpga_config fpga;
 	/* Takes one line, without a newline. */
 	void (*log)(void *context, bool is_error, const char *line);
 	void *log_context;
