@@ -66,7 +66,7 @@ DATAPLANE_INLINE uint64_t checksum_of_headers(const struct udp_flow *flow)
 	       network16(flow->destination_port) + network16(UDP_HEADER_SIZE + flow->payload_size);
 }
 
-struct udp_header {
+struct __attribute__((may_alias)) udp_header {
 	uint16_t source_port;
 	uint16_t destination_port;
 	uint16_t length;

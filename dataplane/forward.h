@@ -86,7 +86,7 @@ DATAPLANE_INLINE enum verdict forward_admit(const struct leg *leg, const struct 
 		return DROP_WRONG_SENDER;
 	if (ip_equal(&in->source, &leg->senders[0]))
 		*sender = 0;
-	else if (ip_equal(&in->source, &leg->senders[1]))
+	else if (ip_equal(&in->source, &leg->senders[1]) || ip_is_anyone(&leg->senders[1]))
 		*sender = 1;
 	else
 		return DROP_WRONG_SENDER;

@@ -50,8 +50,9 @@ DATAPLANE_INLINE enum verdict gtpu_check(const uint8_t *message, uint32_t size, 
 
 	uint64_t end = message[0] & GTPU_HAS_OPTIONS ? GTPU_LONG_HEADER_SIZE : GTPU_HEADER_SIZE;
 
-	while (end <= size && message[0] & GTPU_HAS_EXTENSION) {
-		if (end > visible)
+	/* Each header has four octets or more. The verifier needs the count to see that. */
+	for (uint32_t walked = 0; end <= size && message[0] & GTPU_HAS_EXTENSION; walked++) {
+		if (end > visible || walked > visible / 4)
 			return VERDICT_SLOW_PATH;
 		if (message[end - 1] == 0)
 			break;

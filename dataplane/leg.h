@@ -37,6 +37,18 @@ enum leg_flag {
 	LEG_MAP_TO_SECOND = 1 << 7,
 };
 
+/* As senders[1], it admits every address: data forwarded in a relocation has no known source. */
+static inline struct ip_address ip_anyone(void)
+{
+	return (struct ip_address){ .words = { UINT32_MAX, UINT32_MAX, UINT32_MAX, UINT32_MAX } };
+}
+
+static inline bool ip_is_anyone(const struct ip_address *address)
+{
+	return (address->words[0] & address->words[1] & address->words[2] & address->words[3]) ==
+	       UINT32_MAX;
+}
+
 struct leg_destination {
 	struct ip_address address; /* not set: there is none, or none yet */
 	uint32_t teid;

@@ -108,11 +108,11 @@ static void pass_error_on(struct driver *driver, uint32_t index, uint8_t path)
 	/* In a handover the other cell still has the tunnel, and the core must keep it. */
 	if (ip_is_set(&leg->to[!path].address))
 		return;
-	for (unsigned i = 0; i < LEG_PATHS; i++) {
-		if (ip_is_set(&leg->senders[i]) &&
-		    (i == 0 || !ip_equal(leg->senders, leg->senders + i)))
-			indicate_error(driver, &leg->senders[i], leg->local_address, leg->teid);
-	}
+	if (ip_is_set(&leg->senders[0]))
+		indicate_error(driver, &leg->senders[0], leg->local_address, leg->teid);
+	if (ip_is_set(&leg->senders[1]) && !ip_is_anyone(&leg->senders[1]) &&
+	    !ip_equal(&leg->senders[1], &leg->senders[0]))
+		indicate_error(driver, &leg->senders[1], leg->local_address, leg->teid);
 }
 
 static enum verdict handle_error_indication(struct driver *driver, const struct arrival *in)

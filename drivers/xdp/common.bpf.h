@@ -1,0 +1,265 @@
+/* The maps, and the steps that the XDP and TC programs have in common. */
+#pragma once
+
+#include <linux/bpf.h>
+
+#include <bpf/bpf_helpers.h>
+
+#include "dataplane/frame.h"
+#include "drivers/xdp/tables.h"
+
+#define PAYLOAD_MAX 9216
+#define SUM_CHUNK 512 /* the most that bpf_csum_diff() takes */
+#define HEADROOM 72   /* FRAME_HEADERS_MAX, aligned */
+
+/* Too large for the stack. The verifier doesn't follow values in here, which keeps it quick. */
+struct workspace {
+	uint16_t next_id;
+	uint8_t headers[FRAME_HEADERS_MAX]; /* as they arrived */
+	struct frame frame;
+	uint32_t address; /* the local one that the frame is for */
+	/* The datagram's payload, at offset 0, or an entry in it. */
+	struct {
+		uint32_t offset;
+		uint32_t size;
+		uint16_t port;
+	} packet;
+	uint32_t leg;
+	uint16_t vlan; /* TC gets the tag apart from the frame */
+	struct departure departures[LEG_PATHS];
+	_Alignas(8) struct next_hop hops[LEG_PATHS];
+	struct frame_recipe recipe;
+	/* New headers end at HEADROOM, where the payload begins. The slack bounds any entry. */
+	uint8_t buffer[HEADROOM + PAYLOAD_MAX + 2 * SUM_CHUNK];
+};
+
+_Static_assert(__builtin_offsetof(struct workspace, headers) % 4 == 2, "aligns the IP header");
+
+#define TABLE(name, map_type, value_type, entries, flags) \
+	struct {                                          \
+		__uint(type, map_type);                   \
+		__uint(max_entries, entries);             \
+		__uint(map_flags, flags);                 \
+		__type(key, uint32_t);                    \
+		__type(value, value_type);                \
+	} name SEC(".maps")
+
+TABLE(settings, BPF_MAP_TYPE_ARRAY, struct xdp_settings, 1, BPF_F_MMAPABLE);
+TABLE(legs, BPF_MAP_TYPE_ARRAY, struct leg_slot, 1 /* set when loading */, BPF_F_MMAPABLE);
+TABLE(next_hops, BPF_MAP_TYPE_ARRAY, struct next_hop_slot, XDP_NEXT_HOPS, BPF_F_MMAPABLE);
+TABLE(counts, BPF_MAP_TYPE_PERCPU_ARRAY, struct xdp_counts, 1, 0);
+TABLE(workspaces, BPF_MAP_TYPE_PERCPU_ARRAY, struct workspace, 1, 0);
+
+DATAPLANE_INLINE void *look_up(void *table, uint32_t index)
+{
+	return bpf_map_lookup_elem(table, &index);
+}
+
+/* The lesser of the two, in a way that the compiler can't hide from the verifier. */
+DATAPLANE_INLINE uint64_t at_most(uint64_t value, uint64_t limit)
+{
+	asm volatile("if %0 <= %1 goto +1; %0 = %1" : "+r"(value) : "i"(limit));
+	return value;
+}
+
+/* The same for a size that a helper takes, which must not be 0 either. */
+DATAPLANE_INLINE uint64_t size_at_most(uint64_t size, uint64_t limit)
+{
+	return at_most(size - 1, limit - 1) + 1;
+}
+
+DATAPLANE_INLINE void count(enum verdict verdict)
+{
+	struct xdp_counts *mine = look_up(&counts, 0);
+
+	if (mine)
+		mine->by_verdict[at_most(verdict, VERDICT_FORWARD)]++;
+}
+
+DATAPLANE_INLINE void count_forwarded(const struct workspace *work)
+{
+	struct leg_slot *slot = look_up(&legs, work->leg);
+
+	count(VERDICT_FORWARD);
+	if (!slot)
+		return;
+	__sync_fetch_and_add(&slot->packets, 1);
+	__sync_fetch_and_add(&slot->bytes, work->packet.size);
+}
+
+DATAPLANE_INLINE uint32_t read_sequence(uint32_t *sequence)
+{
+	barrier();
+
+	uint32_t value = HOST_ORDERS_LOADS ? *(volatile uint32_t *)sequence
+					   : __sync_fetch_and_add(sequence, 0);
+
+	barrier();
+	return value;
+}
+
+/* LEG_MAX_LOCAL_ADDRESSES if it is none of them. */
+DATAPLANE_INLINE uint32_t find_address(const struct leg_plan *plan,
+				       const struct ip_address *address)
+{
+	for (uint32_t i = 0; i < LEG_MAX_LOCAL_ADDRESSES && i < plan->address_count; i++) {
+		if (ip_equal(address, &plan->addresses[i]))
+			return i;
+	}
+	return LEG_MAX_LOCAL_ADDRESSES;
+}
+
+/* Parses work->headers. A global function, so that it is verified once and not for each path. */
+__noinline int is_user_plane(struct workspace *work, uint32_t size, uint32_t interface)
+{
+	const struct xdp_settings *set = look_up(&settings, 0);
+
+	if (!set || !work || !frame_parse(work->headers, size, &work->frame))
+		return false;
+
+	uint16_t port = work->frame.flow.destination_port;
+
+	if (port != GTPU_PORT && !leg_port_in_plan(&set->plan, port) &&
+	    (port != set->plan.mux_port || !port))
+		return false;
+	work->address = find_address(&set->plan, &work->frame.flow.destination);
+	if (work->address == LEG_MAX_LOCAL_ADDRESSES)
+		return false;
+
+	uint32_t home =
+		set->address_interfaces[at_most(work->address, LEG_MAX_LOCAL_ADDRESSES - 1)];
+
+	/* A packet for the other port's address is for the kernel's filters to judge. */
+	return (!home || home == interface) && work->frame.flow.payload_size > 0 &&
+	       work->frame.flow.payload_size <= PAYLOAD_MAX;
+}
+
+DATAPLANE_INLINE uint8_t *payload_at(struct workspace *work, uint32_t offset)
+{
+	return work->buffer + HEADROOM + at_most(offset, PAYLOAD_MAX);
+}
+
+DATAPLANE_INLINE uint8_t *headers_start(struct workspace *work, uint32_t headers_size)
+{
+	return work->buffer + at_most(HEADROOM - headers_size, HEADROOM);
+}
+
+__noinline int sum_payload(struct workspace *work, uint32_t offset, uint32_t size)
+{
+	uint64_t sum = 0;
+
+	if (!work)
+		return 0;
+	for (unsigned i = 0; i < PAYLOAD_MAX / SUM_CHUNK && size >= 4; i++) {
+		uint64_t chunk = at_most(size & ~3U, SUM_CHUNK);
+
+		sum += (uint32_t)bpf_csum_diff(0, 0, (void *)payload_at(work, offset), chunk, 0);
+		offset += chunk;
+		size -= chunk;
+	}
+
+	uint32_t rest = octets_get32(payload_at(work, offset)) & ~(0xffffffffU >> 8 * (size & 3));
+
+	return checksum_fold(sum + network16(checksum_fold(rest)));
+}
+
+/* False if the departure must be left to the kernel. */
+DATAPLANE_INLINE bool copy_next_hop(struct workspace *work, unsigned path, uint32_t size)
+{
+	const struct departure *out = &work->departures[path];
+
+	if (!out->wanted)
+		return true;
+
+	struct next_hop_slot *slot = look_up(&next_hops, out->to.next_hop);
+
+	if (!slot)
+		return false;
+
+	uint32_t sequence = read_sequence(&slot->sequence);
+
+	__builtin_memcpy(&work->hops[path], __builtin_assume_aligned(&slot->hop, 8),
+			 sizeof(slot->hop));
+	return sequence % 2 == 0 && read_sequence(&slot->sequence) == sequence &&
+	       frame_ip_size(&out->to.address, size) <= work->hops[path].mtu;
+}
+
+/* Decides on work->packet, and for VERDICT_FORWARD fills in work->leg, the departures and hops. */
+__noinline int judge(struct workspace *work)
+{
+	const struct xdp_settings *set = look_up(&settings, 0);
+
+	if (!set || !work)
+		return VERDICT_SLOW_PATH;
+
+	struct arrival in = {
+		.source = work->frame.flow.source,
+		.data = payload_at(work, work->packet.offset),
+		.size = work->packet.size,
+		.visible = FORWARD_HEAD_SIZE,
+		.port = work->packet.port,
+		.address = work->address,
+		.multiplexed = work->packet.offset != 0,
+	};
+	enum verdict verdict = forward_find_leg(&set->plan, &in, &work->leg);
+
+	if (verdict != VERDICT_FORWARD)
+		return verdict;
+
+	struct leg_slot *slot = look_up(&legs, work->leg);
+
+	if (!slot)
+		return VERDICT_SLOW_PATH;
+
+	uint32_t sequence = read_sequence(&slot->sequence);
+
+	verdict = forward_decide(&slot->leg, &in, work->departures);
+	if (verdict == VERDICT_FORWARD &&
+	    (!copy_next_hop(work, 0, in.size) || !copy_next_hop(work, 1, in.size)))
+		return VERDICT_SLOW_PATH;
+	return sequence % 2 == 0 && read_sequence(&slot->sequence) == sequence ? verdict
+									       : VERDICT_SLOW_PATH;
+}
+
+/* Makes the datagram as a whole the packet to be judged. */
+DATAPLANE_INLINE void choose_datagram(struct workspace *work)
+{
+	work->packet.offset = 0;
+	work->packet.size = work->frame.flow.payload_size;
+	work->packet.port = work->frame.flow.destination_port;
+}
+
+/* Writes the headers of work->recipe before HEADROOM, and returns their size. */
+__noinline int build_headers(struct workspace *work, uint32_t path)
+{
+	if (!work)
+		return 0;
+	/* CPUs count from different places. */
+	work->recipe.id = work->next_id++ + bpf_get_smp_processor_id() * 0x9e37;
+	return frame_build(work->buffer + HEADROOM, &work->recipe, &work->hops[path % LEG_PATHS]);
+}
+
+DATAPLANE_INLINE uint8_t *flipped_word(struct workspace *work, const struct departure *out)
+{
+	return payload_at(work, work->packet.offset) + at_most(out->flip_offset, RTP_HEADER_SIZE);
+}
+
+/* Changes the payload for one departure and builds its headers. Returns their size. */
+DATAPLANE_INLINE uint32_t prepare(struct workspace *work, const struct xdp_settings *set,
+				  uint32_t path, uint64_t payload_sum)
+{
+	const struct departure *out = &work->departures[path];
+
+	work->recipe.flow = (struct udp_flow){
+		.source = set->plan.addresses[out->to.local_address % LEG_MAX_LOCAL_ADDRESSES],
+		.destination = out->to.address,
+		.source_port = out->to.local_port,
+		.destination_port = out->to.port,
+		.payload_size = work->packet.size,
+	};
+	work->recipe.dscp = out->dscp;
+	work->recipe.payload_sum = payload_sum;
+	if (out->flip)
+		work->recipe.payload_sum += departure_flip_and_sum(out, flipped_word(work, out));
+	return build_headers(work, path);
+}
