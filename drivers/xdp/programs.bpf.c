@@ -210,7 +210,7 @@ DATAPLANE_INLINE int split_datagram(struct __sk_buff *skb, struct workspace *wor
 		bpf_skb_vlan_pop(skb);
 	work->packet.offset = work->packet.size = 0;
 	bpf_loop(PAYLOAD_MAX / (MUX_HEADER_SIZE + RTP_HEADER_SIZE) + 1, split_step, &split, 0);
-	return TC_ACT_STOLEN;
+	return TC_ACT_SHOT;
 }
 
 DATAPLANE_INLINE int relay_datagram(struct __sk_buff *skb, struct workspace *work)
@@ -230,10 +230,13 @@ DATAPLANE_INLINE int relay_datagram(struct __sk_buff *skb, struct workspace *wor
 	send_departures(skb, work,
 			work->frame.checksum ? frame_claimed_payload_sum(&work->frame)
 					     : sum_payload(work, 0, work->packet.size));
-	return TC_ACT_STOLEN;
+	return TC_ACT_SHOT;
 }
 
-/* It judges afresh whatever XDP passed, so nothing needs to travel between the two. */
+/*
+ * It judges afresh whatever XDP passed, so nothing needs to travel between the two. A buffer whose
+ * copies have left is shot, because a TC link takes TC_ACT_STOLEN to mean "carry on".
+ */
 SEC("tc")
 int hnbgw_tc(struct __sk_buff *skb)
 {

@@ -1,0 +1,19 @@
+# `make bench` runs the goals in BENCHMARKS, one after the other. Any rules.mk may add to it.
+
+BENCHMARKS += bench-forwarding
+BENCH_PACKAGES += python3 iproute2 ethtool osmo-mgw
+
+RIG := $(OUT)/bench/dataplane-rig
+$(RIG): $(call objects,sim/bench/rig/rig.c) $(DRIVERS_LIB) $(CONTROL_LIB)
+	$(LINK)
+$(RIG): private LIBS = $(DRIVERS_LIBS) $(CONTROL_LIBS)
+PROGRAMS += $(RIG)
+
+.PHONY: bench bench-deps
+
+bench-deps:
+	@.ci/install-packages $(sort $(BUILD_PACKAGES) $(BENCH_PACKAGES))
+
+bench: bench-deps
+	@$(MAKE) $(JOBS) all
+	@$(MAKE) -j1 $(sort $(BENCHMARKS))

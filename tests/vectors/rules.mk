@@ -1,0 +1,3 @@
+ifndef RIG
+include sim/bench/rules.mk
+endif
