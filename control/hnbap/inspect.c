@@ -50,5 +50,6 @@ bool inspect_next_ue(const struct gateway *gateway, uint32_t *cursor, struct ue_
 	};
 	snprintf(view->identity, sizeof(view->identity), "%s",
 		 ue_identity_text(&ue->identity).text);
+	iu_inspect_ue(ue, view);
 	return true;
 }

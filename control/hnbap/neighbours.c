@@ -168,9 +168,19 @@ struct cell *neighbours_find_by_urnti(const struct gateway *gateway, const struc
 			     asker ? asker->lease : NULL);
 }
 
+static const struct rnc_settings *find_macro_rnc(const struct settings *settings, uint32_t urnti)
+{
+	for (unsigned i = 0; i < settings->core.rncs.count; i++) {
+		if (urnti_is_of(urnti, settings->core.rncs.nodes[i].rnc_id))
+			return &settings->core.rncs.nodes[i];
+	}
+	return NULL;
+}
+
 void neighbours_answer_query(struct gateway *gateway, const struct cell *asker, uint32_t urnti)
 {
 	const struct cell *source = neighbours_find_by_urnti(gateway, asker, urnti);
+	const struct rnc_settings *rnc = find_macro_rnc(gateway->runtime.settings, urnti);
 	struct hnbap_draft draft;
 	struct pdu_writer *pdu = hnbap_begin(&draft, PDU_SUCCESSFUL, HNBAP_URNTI_QUERY);
 	struct per_writer *out = pdu_add_ie(pdu, HNBAP_IE_QUERY_ANSWER, CRITICALITY_REJECT);
@@ -178,6 +188,9 @@ void neighbours_answer_query(struct gateway *gateway, const struct cell *asker, 
 	if (source) {
 		per_write_enumerated(out, ANSWER_HNB, ANSWER_KINDS);
 		write_information(out, gateway, asker, id_of(source), source);
+	} else if (rnc) {
+		per_write_enumerated(out, ANSWER_MACRO_RNC, ANSWER_KINDS);
+		per_write_range(out, rnc->rnc_id, 0, UINT16_MAX);
 	} else {
 		per_write_enumerated(out, ANSWER_UNKNOWN, ANSWER_KINDS);
 		per_write_enumerated(out, 0, 1);
