@@ -8,6 +8,24 @@
 
 #define DISCARD_PORT 9
 
+bool address_list_has(const struct address_list *list, const struct ip_address *address)
+{
+	for (unsigned i = 0; i < list->count; i++) {
+		if (ip_equal(&list->items[i], address))
+			return true;
+	}
+	return false;
+}
+
+bool address_list_has_version(const struct address_list *list, const struct ip_address *like)
+{
+	for (unsigned i = 0; i < list->count; i++) {
+		if (ip_is_v4(&list->items[i]) == ip_is_v4(like))
+			return true;
+	}
+	return false;
+}
+
 socklen_t socket_address_from(union socket_address *out, const struct ip_address *address,
 			      uint16_t port)
 {
@@ -36,9 +54,9 @@ bool socket_set(int fd, int level, int option, int value)
 	return setsockopt(fd, level, option, &value, sizeof(value)) == 0;
 }
 
-void socket_set_dscp(int fd, const struct ip_address *local, unsigned dscp)
+void socket_set_dscp(int fd, int family, unsigned dscp)
 {
-	if (!ip_is_v4(local))
+	if (family == AF_INET6)
 		socket_set(fd, IPPROTO_IPV6, IPV6_TCLASS, (int)dscp << 2);
 	socket_set(fd, IPPROTO_IP, IP_TOS, (int)dscp << 2);
 }

@@ -167,7 +167,7 @@ static void tune(int fd, const struct ip_address *address, unsigned dscp)
 		socket_set(fd, SOL_SOCKET, SO_RCVBUF, SOCKET_BUFFER_SIZE);
 	if (!socket_set(fd, SOL_SOCKET, SO_SNDBUFFORCE, SOCKET_BUFFER_SIZE))
 		socket_set(fd, SOL_SOCKET, SO_SNDBUF, SOCKET_BUFFER_SIZE);
-	socket_set_dscp(fd, address, dscp);
+	socket_set_dscp(fd, socket_family(address), dscp);
 	/* The stack sees no ICMP and can't learn a path's MTU, so routers may fragment. */
 	if (ip_is_v4(address))
 		socket_set(fd, IPPROTO_IP, IP_MTU_DISCOVER, IP_PMTUDISC_DONT);

@@ -40,6 +40,8 @@ struct stack_ops {
 	/* Sets transport->stack. free() is called also if this fails. */
 	bool (*init)(struct sctp_transport *transport, struct error *error);
 	void (*free)(struct sctp_transport *transport);
+	bool (*prepare)(struct sctp_transport *transport, const struct ip_address *address,
+			struct error *error);
 	bool (*listen)(struct sctp_transport *transport, const struct address_list *addresses,
 		       uint16_t port, const struct transport_user *user, struct error *error);
 	/* Sets association->channel. */
@@ -52,7 +54,7 @@ struct stack_ops {
 	bool (*is_idle)(const struct sctp_transport *transport);
 };
 
-extern const struct stack_ops userspace_stack;
+extern const struct stack_ops userspace_stack, kernel_stack;
 
 #define TRANSPORT_COUNT(transport, name) ((void)(transport)->counters[TRANSPORT_##name]++)
 

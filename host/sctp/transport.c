@@ -12,6 +12,8 @@ const struct counter_info transport_counter_table[TRANSPORT_COUNTER_COUNT] = {
 #undef X
 };
 
+const char *const transport_names[] = { "raw", "udp", "kernel", NULL };
+
 const char *association_end_text(enum association_end end)
 {
 	static const char *const texts[] = {
@@ -65,7 +67,7 @@ struct sctp_transport *transport_new(struct loop *loop, const struct transport_c
 		return NULL;
 	transport->loop = loop;
 	transport->config = *config;
-	transport->ops = &userspace_stack;
+	transport->ops = config->kind == TRANSPORT_KERNEL ? &kernel_stack : &userspace_stack;
 	if (!pool_init(&transport->associations, sizeof(struct association),
 		       config->max_associations, 32) ||
 	    !transport->ops->init(transport, error)) {
@@ -108,6 +110,16 @@ static void give_back(struct sctp_transport *transport, struct association *asso
 {
 	list_remove(&association->in_overflowed);
 	pool_give_back(&transport->associations, association->id);
+}
+
+bool transport_prepare(struct sctp_transport *transport, const struct address_list *addresses,
+		       struct error *error)
+{
+	for (unsigned i = 0; i < addresses->count; i++) {
+		if (!transport->ops->prepare(transport, &addresses->items[i], error))
+			return false;
+	}
+	return true;
 }
 
 bool transport_listen(struct sctp_transport *transport, const struct address_list *addresses,

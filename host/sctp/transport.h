@@ -42,6 +42,8 @@ enum transport_kind {
 	TRANSPORT_KERNEL,
 };
 
+extern const char *const transport_names[]; /* ends in NULL */
+
 struct transport_config {
 	enum transport_kind kind;
 	uint16_t udp_port; /* the local one; 0: any */
@@ -108,6 +110,9 @@ struct sctp_transport *transport_new(struct loop *loop, const struct transport_c
 /* Aborts the associations that are left, and calls no handler. */
 void transport_free(struct sctp_transport *transport);
 
+/* Optional: finds out now, and not at the first dial, whether these local addresses can be used. */
+bool transport_prepare(struct sctp_transport *transport, const struct address_list *addresses,
+		       struct error *error);
 /* The addresses are this host's own, and no wildcards. */
 bool transport_listen(struct sctp_transport *transport, const struct address_list *addresses,
 		      uint16_t port, const struct transport_user *user, struct error *error);

@@ -328,6 +328,14 @@ static void userspace_free(struct sctp_transport *transport)
 	free(stack);
 }
 
+static bool userspace_prepare(struct sctp_transport *transport, const struct ip_address *address,
+			      struct error *error)
+{
+	struct userspace *stack = transport->stack;
+
+	return carrier_for(stack->carriers, address, error) != NULL;
+}
+
 static bool listen_on(struct userspace *stack, struct endpoint local,
 		      const struct transport_user *user, struct error *error)
 {
@@ -484,6 +492,7 @@ static bool userspace_is_idle(const struct sctp_transport *transport)
 const struct stack_ops userspace_stack = {
 	.init = userspace_init,
 	.free = userspace_free,
+	.prepare = userspace_prepare,
 	.listen = userspace_listen,
 	.dial = userspace_dial,
 	.send = userspace_send,
