@@ -1,8 +1,18 @@
-BUILD_PACKAGES += libusrsctp-dev
+BUILD_PACKAGES += libusrsctp-dev libyaml-dev libjansson-dev libsqlite3-dev libmicrohttpd-dev
 
 # Everything but the programs' main files, for the simulator and the tests too.
 HOST_LIB := $(OUT)/lib/libhost.a
-HOST_LIBS := -lusrsctp -pthread
+HOST_LIBS := -lusrsctp -lyaml -ljansson -lsqlite3 -lmicrohttpd -lm -pthread
 
 $(HOST_LIB): $(call objects,$(filter-out %/main.c,$(call sources,host)))
 PROGRAMS += $(HOST_LIB)
+
+$(OUT)/bin/hnbgw: private LIBS = $(HOST_LIBS) $(DRIVERS_LIBS) $(CONTROL_LIBS)
+$(OUT)/bin/hnbgw: $(call objects,host/daemon/main.c) $(HOST_LIB) $(DRIVERS_LIB) $(CONTROL_LIB)
+	$(LINK)
+
+$(OUT)/bin/hnbgwctl: private LIBS = $(HOST_LIBS)
+$(OUT)/bin/hnbgwctl: $(call objects,host/cli/main.c) $(HOST_LIB) $(CONTROL_LIB)
+	$(LINK)
+
+PROGRAMS += $(OUT)/bin/hnbgwctl

@@ -1,0 +1,87 @@
+#include "host/config/config.h"
+
+#include <stdlib.h>
+#include <sys/param.h>
+
+#include "host/base/text_file.h"
+#include "host/config/source.h"
+
+#define FILE_SIZE_LIMIT (1 << 20)
+#define USRSCTP_MAX_ASSOCIATIONS 40000
+/* For cells that have not registered yet, or have come back before their old association ended. */
+#define SPARE_ASSOCIATIONS 1000
+
+/* Timeouts that are left to their defaults give way to those that are set. */
+static void fit_timeouts(struct transport_config *sctp, const struct source *source)
+{
+	bool has_initial = source_line(source, "sctp.rto_initial");
+
+	if (!source_line(source, "sctp.rto_min"))
+		sctp->rto_min_ms =
+			MIN(sctp->rto_min_ms, MIN(sctp->rto_initial_ms, sctp->rto_max_ms));
+	if (!source_line(source, "sctp.rto_max"))
+		sctp->rto_max_ms =
+			MAX(sctp->rto_max_ms, MAX(sctp->rto_initial_ms, sctp->rto_min_ms));
+	if (!has_initial)
+		sctp->rto_initial_ms =
+			MIN(MAX(sctp->rto_initial_ms, sctp->rto_min_ms), sctp->rto_max_ms);
+}
+
+static void derive(struct config *config, const struct source *source)
+{
+	struct settings *settings = &config->settings;
+
+	settings->user_plane.anchored = strcmp(config->backend, "direct") != 0;
+	for (unsigned i = 0; i < settings->core.link_count; i++) {
+		settings->core.links[i].has_routing_context =
+			source_line(source, phrase("core.links[%u].routing_context", i).text);
+		if (!config->link_udp_ports[i])
+			config->link_udp_ports[i] = config->peer_udp_port;
+	}
+	fit_timeouts(&config->sctp, source);
+	config->sctp.max_associations = settings->tunables[TUNABLE_MAX_CELLS] + SPARE_ASSOCIATIONS;
+	if (config->sctp.kind != TRANSPORT_KERNEL)
+		config->sctp.max_associations =
+			MIN(config->sctp.max_associations, USRSCTP_MAX_ASSOCIATIONS);
+}
+
+static void give_warnings(const struct config *config, const struct source *source,
+			  config_warning *warn, void *context)
+{
+	for (size_t i = 0; i < source->count; i++) {
+		if (source->places[i].caveat) {
+			source_fail(source, source->places[i].path, "%s", source->places[i].caveat);
+			warn(context, source->error->text);
+		}
+	}
+	if (config->settings.core.link_count == 0) {
+		source_fail(source, "core.links", "there is none, so the core cannot be reached");
+		warn(context, source->error->text);
+	}
+	if (config->settings.tunables[TUNABLE_MAX_CELLS] > config->sctp.max_associations) {
+		source_fail(source, "limits.cells", "this transport holds only %u associations",
+			    config->sctp.max_associations);
+		warn(context, source->error->text);
+	}
+}
+
+bool config_load(struct config *config, const char *path, config_warning *warn, void *context,
+		 struct error *error)
+{
+	struct source source = { .file = path, .error = error };
+	char *text = text_file_read(path, NULL, FILE_SIZE_LIMIT, error);
+
+	config_init(config);
+
+	bool loaded = text && config_read(config, text, &source);
+
+	if (loaded) {
+		derive(config, &source);
+		loaded = config_check(config, &source);
+	}
+	if (loaded)
+		give_warnings(config, &source, warn, context);
+	free(source.places);
+	free(text);
+	return loaded;
+}

@@ -1,0 +1,47 @@
+/* The configuration file. */
+#pragma once
+
+#include <stdio.h>
+
+#include "control/settings.h"
+#include "drivers/driver.h"
+#include "host/sctp/transport.h"
+
+#define DEFAULT_SOCKET "/run/hnbgw/ctl.sock"
+#define SOCKET_PATH_SIZE 108
+#define PATH_SIZE 1024
+#define INTERFACE_SIZE 16
+#define M3UA_PORT 2905
+
+struct config {
+	struct settings settings;
+
+	char state_dir[PATH_SIZE];
+	char socket[SOCKET_PATH_SIZE];
+	struct endpoint metrics; /* port 0: none */
+	enum log_level log_level;
+	uint32_t log_lines_per_second;
+
+	struct transport_config sctp;
+	uint16_t peer_udp_port;
+	uint32_t cell_queue, link_queue;
+	uint16_t iuh_port;
+	uint16_t link_udp_ports[MAX_LINKS]; /* 0: peer_udp_port */
+
+	char access_interface[INTERFACE_SIZE], core_interface[INTERFACE_SIZE];
+	char backend[NAME_SIZE];
+	struct fpga_config fpga;
+
+	struct rnc_list sases; /* without their RNC-IDs */
+	struct endpoint cell_broadcast_listen;
+};
+
+/* Takes one line, without a newline. */
+typedef void config_warning(void *context, const char *line);
+
+void config_init(struct config *config);
+/* A failure is told as "FILE:LINE: KEY: what was expected". Warnings come only with success. */
+bool config_load(struct config *config, const char *path, config_warning *warn, void *context,
+		 struct error *error);
+/* Every key with its values, default and meaning, as a Markdown table. */
+void config_print_keys(FILE *out);
