@@ -1,0 +1,19 @@
+/* One command's exchange with the daemon. Shows the progress of a long one on the standard error.
+ */
+#pragma once
+
+#include <jansson.h>
+
+#include "host/management/commands.h"
+
+struct exchange {
+	const char *socket_path;
+	const struct command *command;
+	const struct batch *batch;
+	const char *only; /* may be NULL */
+	void (*take_row)(void *context, json_t *row);
+	void *context;
+};
+
+/* The daemon's result, for the caller to release; NULL on failure. */
+json_t *exchange_run(const struct exchange *exchange, struct error *error);

@@ -1,0 +1,6 @@
+/* Hands the associations of cells to the control plane. */
+#pragma once
+
+#include "host/daemon/daemon.h"
+
+bool cells_listen(struct daemon *daemon, struct error *error);

@@ -1,0 +1,37 @@
+/* The running gateway: the control plane, joined to SCTP, the user plane and management. */
+#pragma once
+
+#include "control/gateway.h"
+#include "drivers/driver.h"
+#include "host/config/config.h"
+#include "host/daemon/links.h"
+#include "host/daemon/logger.h"
+
+struct daemon {
+	const struct config *config;
+	struct loop loop;
+	struct logger logger;
+	struct loop_watch signals;
+	uint64_t started_ms;
+	bool stopping;
+
+	struct gateway *gateway;
+	struct ring_pair *rings;
+	bool rings_busy;
+	struct driver *driver;
+	struct loop_watch driver_watch;
+
+	struct sctp_transport *transport;
+	struct transport_user cells;
+	struct links links;
+
+	struct provisioner *provisioner;
+	struct server *server;
+	struct metrics *metrics;
+};
+
+#define DAEMON_LOG(daemon, level, topic, ...) \
+	logger_write(&(daemon)->logger, LEVEL_##level, TOPIC_##topic, __VA_ARGS__)
+
+/* Serves until SIGTERM or SIGINT. False if it could not start. */
+bool daemon_run(const struct config *config, struct error *error);

@@ -1,0 +1,39 @@
+/*
+ * The commands of hnbgwctl, and how they cross the management socket.
+ *
+ * A connection carries one command, as lines of JSON. The client sends
+ *   {"command": "csg add", "rows": [["7", "001010000000001"]], "more": false}
+ * where a row is a record's columns as text, and "more" announces a further line of rows. A
+ * listing may have "only", a value of the first column. The daemon sends any number of
+ * {"rows": [OBJECT...]} and {"progress": STAGE, "done": N, "total": N}, then {"result": VALUE} or
+ * {"error": TEXT}, and closes.
+ */
+#pragma once
+
+#include "host/store/records.h"
+
+#define REQUEST_LINE_MAX (1 << 20)
+
+enum command_action {
+	ACTION_SHOW,
+	ACTION_ADD,
+	ACTION_REMOVE,
+	ACTION_LIST,
+	ACTION_IMPORT,
+	ACTION_EXPORT,
+	ACTION_DEREGISTER,
+};
+
+struct command {
+	const char *name;      /* two words */
+	const char *arguments; /* as the help shows them */
+	const char *meaning;
+	enum command_action action;
+	const struct record_kind *kind;
+	unsigned least_arguments, most_arguments;
+	bool is_listing; /* answers with rows */
+};
+
+/* NULL after the last. */
+const struct command *command_at(size_t index);
+const struct command *command_find(const char *name);

@@ -1,0 +1,203 @@
+#include "host/management/metrics.h"
+
+#include <inttypes.h>
+#include <microhttpd.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "control/inspect.h"
+#include "host/base/sockets.h"
+#include "host/management/figures.h"
+
+#define CONNECTIONS_MAX 64U
+#define CONNECTION_TIMEOUT_S 10U
+
+struct metrics {
+	struct daemon *daemon;
+	struct MHD_Daemon *http;
+	struct loop_watch watch;
+	struct loop_task timeout;
+};
+
+static void describe(FILE *out, const char *name, const char *suffix, const char *meaning)
+{
+	fprintf(out, "# HELP hnbgw_%s%s %s\n# TYPE hnbgw_%s%s %s\n", name, suffix, meaning, name,
+		suffix, suffix[0] ? "counter" : "gauge");
+}
+
+static void print_figure(FILE *out, struct figure figure, const char *suffix)
+{
+	describe(out, figure.name, suffix, figure.meaning);
+	fprintf(out, "hnbgw_%s%s %" PRIu64 "\n", figure.name, suffix, figure.value);
+}
+
+static void print_gauge(void *out, struct figure figure)
+{
+	print_figure(out, figure, "");
+}
+
+static void print_counter(void *out, struct figure figure)
+{
+	print_figure(out, figure, "_total");
+}
+
+/* The configuration allows no character in a name that a label would have to escape. */
+static void print_core(FILE *out, const struct gateway *gateway)
+{
+	struct link_view link;
+	struct node_view node;
+
+	describe(out, "link_active", "", "Whether an M3UA link carries traffic");
+	for (uint32_t cursor = 0; inspect_next_link(gateway, &cursor, &link);)
+		fprintf(out, "hnbgw_link_active{link=\"%s\"} %d\n", link.settings->name,
+			strcmp(link.state, "active") == 0);
+	describe(out, "node_ready", "", "Whether an MSC or SGSN takes connections");
+	for (uint32_t cursor = 0; inspect_next_node(gateway, &cursor, &node);)
+		fprintf(out, "hnbgw_node_ready{node=\"%s\",domain=\"%s\"} %d\n",
+			node.settings->name, domain_name(node.domain),
+			strcmp(node.state, "ready") == 0);
+}
+
+static void print_dataplane(FILE *out, struct driver *driver)
+{
+	struct driver_stats stats;
+
+	driver_read_stats(driver, &stats);
+	print_gauge(out, (struct figure){ "backend_failed",
+					  "Whether software has replaced a back end that failed",
+					  stats.failed_backend != NULL });
+	print_counter(out,
+		      (struct figure){ "fast_path_packets", "Packets that the back end forwarded",
+				       stats.fast_path_packets });
+	print_counter(out, (struct figure){ "slow_path_packets", "Packets that took the slow path",
+					    stats.slow_path_packets });
+	describe(out, "dropped_packets", "_total", "User-plane packets dropped");
+	for (size_t i = 0; i < stats.drop_reasons; i++)
+		fprintf(out, "hnbgw_dropped_packets_total{reason=\"%s\"} %" PRIu64 "\n",
+			stats.drops[i].reason, stats.drops[i].packets);
+}
+
+static unsigned print_page(FILE *out, struct daemon *daemon, const char *method, const char *path)
+{
+	if (strcmp(method, "GET") != 0 && strcmp(method, "HEAD") != 0) {
+		fputs("only GET and HEAD are served\n", out);
+		return MHD_HTTP_NOT_IMPLEMENTED;
+	}
+	if (strcmp(path, "/health") == 0) {
+		bool healthy = count_ready_nodes(daemon) > 0;
+
+		fputs(healthy ? "ok\n" : "no MSC or SGSN is ready\n", out);
+		return healthy ? MHD_HTTP_OK : MHD_HTTP_SERVICE_UNAVAILABLE;
+	}
+	if (strcmp(path, "/metrics") != 0) {
+		fputs("try /metrics or /health\n", out);
+		return MHD_HTTP_NOT_FOUND;
+	}
+	visit_gauges(daemon, print_gauge, out);
+	print_core(out, daemon->gateway);
+	visit_counters(daemon, print_counter, out);
+	print_dataplane(out, daemon->driver);
+	return MHD_HTTP_OK;
+}
+
+static enum MHD_Result on_request(void *context, struct MHD_Connection *connection,
+				  const char *path, const char *method, const char *version,
+				  const char *upload, size_t *upload_size, void **request_context)
+{
+	struct metrics *metrics = context;
+	char *body = NULL;
+	size_t size = 0;
+	FILE *out = open_memstream(&body, &size);
+
+	(void)version, (void)upload, (void)upload_size, (void)request_context;
+	if (!out)
+		return MHD_NO;
+
+	unsigned status = print_page(out, metrics->daemon, method, path);
+	struct MHD_Response *response =
+		fclose(out) == 0
+			? MHD_create_response_from_buffer(size, body, MHD_RESPMEM_MUST_COPY)
+			: NULL;
+
+	free(body);
+	if (!response)
+		return MHD_NO;
+	MHD_add_response_header(response, MHD_HTTP_HEADER_CONTENT_TYPE,
+				"text/plain; version=0.0.4; charset=utf-8");
+
+	enum MHD_Result result = MHD_queue_response(connection, status, response);
+
+	MHD_destroy_response(response);
+	return result;
+}
+
+static void serve(struct loop_task *task)
+{
+	struct metrics *metrics = container_of(task, struct metrics, timeout);
+	MHD_UNSIGNED_LONG_LONG delay_ms;
+
+	MHD_run(metrics->http);
+	if (MHD_get_timeout(metrics->http, &delay_ms) == MHD_YES)
+		loop_schedule(&metrics->daemon->loop, task, delay_ms, serve);
+}
+
+static void on_ready(struct loop_watch *watch, uint32_t events)
+{
+	(void)events;
+	serve(&container_of(watch, struct metrics, watch)->timeout);
+}
+
+static int open_socket(const struct endpoint *local, struct error *error)
+{
+	union socket_address address;
+	socklen_t size = socket_address_from(&address, &local->address, local->port);
+	int fd = socket(address.any.sa_family, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
+
+	if (fd >= 0 && socket_set(fd, SOL_SOCKET, SO_REUSEADDR, 1) &&
+	    bind(fd, &address.any, size) == 0 && listen(fd, CONNECTIONS_MAX) == 0)
+		return fd;
+	socket_explain_bind(error, "TCP", local);
+	if (fd >= 0)
+		close(fd);
+	return -1;
+}
+
+struct metrics *metrics_new(struct daemon *daemon, struct error *error)
+{
+	int fd = open_socket(&daemon->config->metrics, error);
+
+	if (fd < 0)
+		return NULL;
+
+	struct metrics *metrics = calloc(1, sizeof(*metrics));
+
+	error_set(error, "cannot start the HTTP server");
+	if (!metrics) {
+		close(fd);
+		return NULL;
+	}
+	metrics->daemon = daemon;
+	metrics->http = MHD_start_daemon(MHD_USE_EPOLL, 0, NULL, NULL, on_request, metrics,
+					 MHD_OPTION_LISTEN_SOCKET, fd, MHD_OPTION_CONNECTION_LIMIT,
+					 CONNECTIONS_MAX, MHD_OPTION_CONNECTION_TIMEOUT,
+					 CONNECTION_TIMEOUT_S, MHD_OPTION_END);
+	if (metrics->http &&
+	    loop_watch(&daemon->loop, &metrics->watch,
+		       MHD_get_daemon_info(metrics->http, MHD_DAEMON_INFO_EPOLL_FD)->epoll_fd,
+		       EPOLLIN, on_ready))
+		return metrics;
+	if (metrics->http)
+		MHD_stop_daemon(metrics->http);
+	free(metrics);
+	return NULL;
+}
+
+void metrics_free(struct metrics *metrics)
+{
+	if (!metrics)
+		return;
+	loop_cancel(&metrics->timeout);
+	loop_unwatch(&metrics->daemon->loop, &metrics->watch);
+	MHD_stop_daemon(metrics->http);
+	free(metrics);
+}

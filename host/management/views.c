@@ -1,0 +1,235 @@
+#include "host/management/views.h"
+
+#include "control/inspect.h"
+#include "host/management/figures.h"
+#include "host/version.h"
+
+static void set(json_t *object, const char *key, json_t *value)
+{
+	json_object_set_new_nocheck(object, key, value);
+}
+
+static void set_number(json_t *object, const char *key, uint64_t number)
+{
+	set(object, key, json_integer((json_int_t)number));
+}
+
+static void set_optional(json_t *object, const char *key, bool is_set, uint64_t number)
+{
+	set(object, key, is_set ? json_integer((json_int_t)number) : json_null());
+}
+
+static void set_text(json_t *object, const char *key, const char *text)
+{
+	set(object, key, text && text[0] ? json_string(text) : json_null());
+}
+
+static void set_identity(json_t *object, const char *key, struct bytes identity)
+{
+	char text[IDENTITY_TEXT_SIZE];
+
+	identity_format(text, identity);
+	set_text(object, key, text);
+}
+
+static json_t *next_cell(struct session *session)
+{
+	struct cell_view cell;
+
+	if (!inspect_next_cell(session->daemon->gateway, &session->cursor, &cell))
+		return NULL;
+
+	json_t *row = json_object();
+
+	set_identity(row, "identity", cell.identity);
+	set_text(row, "address", ip_text(&cell.peer.address).text);
+	set_number(row, "port", cell.peer.port);
+	set_text(row, "plmn", plmn_text(cell.plmn).text);
+	set_number(row, "cell_id", cell.cell_id);
+	set_number(row, "lac", cell.lac);
+	set_number(row, "rac", cell.rac);
+	set_number(row, "sac", cell.sac);
+	set_text(row, "mode", cell.access_mode);
+	set_optional(row, "csg", cell.has_csg, cell.csg);
+	set_number(row, "ues", cell.ues);
+	set_number(row, "uptime_seconds", cell.registered_ms / 1000);
+	return row;
+}
+
+static json_t *next_ue(struct session *session)
+{
+	struct ue_view ue;
+
+	if (!inspect_next_ue(session->daemon->gateway, &session->cursor, &ue))
+		return NULL;
+
+	json_t *row = json_object();
+
+	set_number(row, "context_id", ue.context_id);
+	set_identity(row, "hnb", ue.cell_identity);
+	set_text(row, "imsi", imsi_text(ue.imsi).text);
+	set_identity(row, "identity", bytes_of(ue.identity, strlen(ue.identity)));
+	set(row, "emergency", json_boolean(ue.emergency));
+	set_text(row, "msc", ue.nodes[DOMAIN_CS]);
+	set_text(row, "sgsn", ue.nodes[DOMAIN_PS]);
+	return row;
+}
+
+static json_t *end_json(enum cn_domain domain, const struct bearer_end_view *end)
+{
+	if (!ip_is_set(&end->address))
+		return json_null();
+	return json_pack("{s:s, s:I}", "address", ip_text(&end->address).text,
+			 domain == DOMAIN_CS ? "port" : "teid", (json_int_t)end->port_or_teid);
+}
+
+static void set_traffic(json_t *row, const char *key, struct driver *driver, uint32_t leg)
+{
+	struct driver_leg_stats stats = { 0 };
+
+	if (leg)
+		driver_read_leg_stats(driver, leg, &stats);
+	set(row, key,
+	    json_pack("{s:I, s:I}", "packets", (json_int_t)stats.packets, "bytes",
+		      (json_int_t)stats.bytes));
+}
+
+static json_t *next_bearer(struct session *session)
+{
+	struct bearer_view bearer;
+
+	if (!inspect_next_bearer(session->daemon->gateway, &session->cursor, &bearer))
+		return NULL;
+
+	json_t *row = json_object();
+
+	set_number(row, "context_id", bearer.context_id);
+	set_identity(row, "hnb", bearer.cell_identity);
+	set_text(row, "imsi", imsi_text(bearer.imsi).text);
+	set_text(row, "domain", domain_name(bearer.domain));
+	set_number(row, "rab_id", bearer.rab_id);
+	set_text(row, "state", bearer.state);
+	set(row, "cell", end_json(bearer.domain, &bearer.cell));
+	set(row, "access_local", end_json(bearer.domain, &bearer.access_local));
+	set(row, "core_local", end_json(bearer.domain, &bearer.core_local));
+	set(row, "core", end_json(bearer.domain, &bearer.core));
+	set_traffic(row, "uplink", session->daemon->driver, bearer.uplink_leg);
+	set_traffic(row, "downlink", session->daemon->driver, bearer.downlink_leg);
+	return row;
+}
+
+static void set_figure(void *object, struct figure figure)
+{
+	set_number(object, figure.name, figure.value);
+}
+
+static void fill_status(struct daemon *daemon, json_t *view)
+{
+	set_text(view, "version", HNBGW_VERSION);
+	set_number(view, "rnc_id", daemon->config->settings.rnc_id);
+	set_text(view, "plmn", plmn_text(daemon->config->settings.plmn).text);
+	set_text(view, "transport", transport_names[daemon->config->sctp.kind]);
+	visit_gauges(daemon, set_figure, view);
+}
+
+static void fill_counters(struct daemon *daemon, json_t *view)
+{
+	visit_counters(daemon, set_figure, view);
+}
+
+static json_t *link_json(const struct link_view *link, const struct link *association)
+{
+	json_t *row = json_object();
+
+	set_text(row, "name", link->settings->name);
+	set_text(row, "role", link->settings->role == LINK_LISTEN ? "listen" : "connect");
+	set_text(row, "state", link->state);
+	set_text(row, "peer",
+		 ip_is_set(&association->peer) ? ip_text(&association->peer).text : NULL);
+	set_number(row, "port", link->settings->port);
+	set_optional(row, "routing_context", link->has_routing_context, link->routing_context);
+	set(row, "standby", json_boolean(link->settings->standby));
+	return row;
+}
+
+static json_t *node_json(const struct node_view *node)
+{
+	json_t *row = json_object();
+
+	set_text(row, "name", node->settings->name);
+	set_text(row, "domain", domain_name(node->domain));
+	set_text(row, "point_code", point_code_text(node->settings->address.point_code).text);
+	set_text(row, "state", node->state);
+	set_number(row, "connections", node->connections);
+	set_number(row, "weight", node->settings->weight);
+	set(row, "draining", json_boolean(node->settings->draining));
+	set_number(row, "overload_step", node->overload_step);
+	return row;
+}
+
+static void fill_core(struct daemon *daemon, json_t *view)
+{
+	const struct settings *settings = &daemon->config->settings;
+	json_t *links = json_array(), *nodes = json_array();
+	struct link_view link;
+	struct node_view node;
+
+	for (uint32_t cursor = 0; inspect_next_link(daemon->gateway, &cursor, &link);)
+		json_array_append_new(
+			links,
+			link_json(&link,
+				  &daemon->links.items[link.settings - settings->core.links]));
+	for (uint32_t cursor = 0; inspect_next_node(daemon->gateway, &cursor, &node);)
+		json_array_append_new(nodes, node_json(&node));
+	set_text(view, "point_code", point_code_text(settings->core.address.point_code).text);
+	set(view, "links", links);
+	set(view, "nodes", nodes);
+}
+
+static void fill_dataplane(struct daemon *daemon, json_t *view)
+{
+	json_t *drops = json_object();
+	struct driver_stats stats;
+
+	driver_read_stats(daemon->driver, &stats);
+	for (size_t i = 0; i < stats.drop_reasons; i++)
+		set_number(drops, stats.drops[i].reason, stats.drops[i].packets);
+	set_text(view, "backend", stats.backend);
+	set_text(view, "failed_backend", stats.failed_backend);
+	set_number(view, "fast_path_packets", stats.fast_path_packets);
+	set_number(view, "slow_path_packets", stats.slow_path_packets);
+	set(view, "drops", drops);
+}
+
+static const struct view {
+	const char *command;
+	void (*fill)(struct daemon *daemon, json_t *view);
+	row_source *next_row;
+} views[] = {
+	{ "show status", fill_status, NULL },
+	{ "show hnbs", NULL, next_cell },
+	{ "show ues", NULL, next_ue },
+	{ "show bearers", NULL, next_bearer },
+	{ "show core", fill_core, NULL },
+	{ "show dataplane", fill_dataplane, NULL },
+	{ "show counters", fill_counters, NULL },
+};
+
+void view_show(struct session *session)
+{
+	const struct view *view = views;
+
+	while (view < views + ARRAY_SIZE(views) &&
+	       strcmp(view->command, session->command->name) != 0)
+		view++;
+	if (view == views + ARRAY_SIZE(views)) {
+		session_fail(session, "there is no such view");
+	} else if (view->next_row) {
+		session_list(session, view->next_row);
+	} else {
+		json_t *object = json_object();
+
+		view->fill(session->daemon, object);
+		session_succeed(session, object);
+	}
+}

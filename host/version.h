@@ -1,0 +1,3 @@
+#pragma once
+
+#define HNBGW_VERSION "0.1.0"
