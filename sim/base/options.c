@@ -1,0 +1,368 @@
+#include "sim/base/options.h"
+
+#include <getopt.h>
+#include <nettle/base16.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "control/base/text.h"
+
+#define DIGITS "0123456789"
+#define APN_MAX 63
+#define FIRST_OPTION_CODE 256
+/* Inside the tunnel only: the simulated SGSN answers for any address. */
+#define SIMULATED_PING_ADDRESS "10.45.0.1"
+
+#define WITH_CELLS (1 << COMMAND_RUN | 1 << COMMAND_CELLS | 1 << COMMAND_REPLAY)
+#define WITH_CORE (1 << COMMAND_RUN | 1 << COMMAND_CORE | 1 << COMMAND_REPLAY)
+
+struct option_row;
+
+struct value_type {
+	const char *placeholder; /* NULL: a flag */
+	const char *expected;
+	bool (*parse)(const struct option_row *row, const char *text, void *value);
+};
+
+struct option_row {
+	const char *name;
+	const struct value_type *type; /* NULL: a heading of the help */
+	size_t offset;
+	const char *preset;
+	const char *help;
+	uint32_t least, most;
+	unsigned required_by; /* a bit for each command */
+};
+
+static bool parse_flag(const struct option_row *row, const char *text, void *value)
+{
+	(void)row, (void)text;
+	*(bool *)value = true;
+	return true;
+}
+
+static bool is_digits(const char *text, size_t least, size_t most)
+{
+	size_t count = strspn(text, DIGITS);
+
+	return !text[count] && count >= least && count <= most;
+}
+
+static bool parse_number(const struct option_row *row, const char *text, void *value)
+{
+	unsigned long long number = strtoull(text, NULL, 10);
+
+	*(uint32_t *)value = number;
+	return is_digits(text, 1, 10) && number >= row->least && number <= row->most;
+}
+
+static bool parse_text(const struct option_row *row, const char *text, void *value)
+{
+	(void)row;
+	*(const char **)value = text;
+	return *text;
+}
+
+static bool parse_digits(const struct option_row *row, const char *text, void *value)
+{
+	return parse_text(row, text, value) && is_digits(text, row->least, row->most);
+}
+
+static bool parse_apn(const struct option_row *row, const char *text, void *value)
+{
+	static const char allowed[] =
+		"abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ-." DIGITS;
+	size_t size = strlen(text);
+
+	return parse_text(row, text, value) && size <= APN_MAX && strspn(text, allowed) == size &&
+	       text[0] != '.' && text[size - 1] != '.' && !strstr(text, "..");
+}
+
+static bool parse_address(const struct option_row *row, const char *text, void *value)
+{
+	struct ip_address *address = value;
+
+	(void)row;
+	return ip_parse(text, address) &&
+	       (ip_is_v4(address) ? address->words[3] : ip_is_set(address));
+}
+
+static bool parse_ipv4(const struct option_row *row, const char *text, void *value)
+{
+	return parse_address(row, text, value) && ip_is_v4(value);
+}
+
+static bool parse_another_address(const struct option_row *row, const char *text, void *value)
+{
+	struct address_list *list = value;
+	struct ip_address *added = &list->items[list->count];
+
+	if (list->count == MAX_SIDE_ADDRESSES || !parse_address(row, text, added))
+		return false;
+	for (unsigned i = 0; i < list->count; i++)
+		if (ip_equal(&list->items[i], added))
+			return true;
+	list->count++;
+	return true;
+}
+
+static bool parse_transport(const struct option_row *row, const char *text, void *value)
+{
+	bool is_udp = strcmp(text, "udp") == 0;
+
+	(void)row;
+	*(enum transport_kind *)value = is_udp ? TRANSPORT_UDP : TRANSPORT_RAW;
+	return is_udp || strcmp(text, "raw") == 0;
+}
+
+static bool parse_plmn(const struct option_row *row, const char *text, void *value)
+{
+	(void)row;
+	return plmn_parse(text, value);
+}
+
+static bool parse_point_code(const struct option_row *row, const char *text, void *value)
+{
+	(void)row;
+	return point_code_parse(text, value);
+}
+
+static bool parse_key(const struct option_row *row, const char *text, void *value)
+{
+	struct base16_decode_ctx hex;
+	size_t size = strlen(text);
+
+	(void)row;
+	base16_decode_init(&hex);
+	return size == (size_t)2 * AKA_KEY_SIZE &&
+	       base16_decode_update(&hex, &size, value, size, text) && size == AKA_KEY_SIZE;
+}
+
+static const struct value_type flag = { NULL, NULL, parse_flag };
+static const struct value_type number = { "N", "a number", parse_number };
+static const struct value_type digits = { "DIGITS", "digits, their number", parse_digits };
+static const struct value_type name = { "NAME", "a name", parse_text };
+static const struct value_type file = { "FILE", "a file name", parse_text };
+static const struct value_type apn = { "NAME", "a domain name of up to 63 characters", parse_apn };
+static const struct value_type address = { "IP", "a host's IPv4 or IPv6 address", parse_address };
+static const struct value_type ipv4 = { "IP", "an IPv4 address", parse_ipv4 };
+static const struct value_type addresses = { "IP", "a host's IPv4 or IPv6 address, 8 times at most",
+					     parse_another_address };
+static const struct value_type transport = { "raw|udp", "raw or udp", parse_transport };
+static const struct value_type plmn = { "MCC-MNC", "a PLMN such as 001-01", parse_plmn };
+static const struct value_type point_code = { "PC", "a point code such as 0.23.1",
+					      parse_point_code };
+static const struct value_type key = { "HEX", "32 hexadecimal digits", parse_key };
+
+#define AT(member) .offset = offsetof(struct options, member)
+#define PORT .least = 1, .most = UINT16_MAX
+
+/* clang-format off */
+static const struct option_row rows[] = {
+	{ .name = "Network" },
+	{ "gateway", &address, AT(gateway), NULL, "the gateway's Iuh address",
+	  .required_by = WITH_CELLS },
+	{ "cell-address", &addresses, AT(cell_addresses), NULL,
+	  "a local address for cells; repeat it for more", .required_by = WITH_CELLS },
+	{ "core-address", &address, AT(core_address), NULL, "the local address of the core",
+	  .required_by = WITH_CORE },
+	{ "transport", &transport, AT(transport), "raw", "SCTP over IP, as root, or over UDP" },
+	{ "udp-port", &number, AT(udp_port), "9899", "the local port for SCTP over UDP", PORT },
+	{ "gateway-udp-port", &number, AT(gateway_udp_port), "9899", "the gateway's", PORT },
+	{ "iuh-port", &number, AT(iuh_port), "29169", "the gateway's SCTP port for Iuh", PORT },
+	{ "m3ua-port", &number, AT(m3ua_port), "2905", "the SCTP port of the STP", PORT },
+	{ "msc", &point_code, AT(point_codes[DOMAIN_CS]), "0.23.1", "the MSC's point code" },
+	{ "sgsn", &point_code, AT(point_codes[DOMAIN_PS]), "0.23.4", "the SGSN's point code" },
+
+	{ .name = "Cells" },
+	{ "cells", &number, AT(cell_count), "2", "how many", .least = 1, .most = 30000 },
+	{ "cell-id", &number, AT(first_cell_id), "1", "the first one's cell identity",
+	  .most = 0x0fff0000 },
+	{ "plmn", &plmn, AT(plmn), "001-01", "their network" },
+	{ "lac", &number, AT(lac), "1", "their location area", .least = 1, .most = 65533 },
+	{ "rac", &number, AT(rac), "1", "their routing area", .most = 255 },
+	{ "multiplex", &flag, AT(multiplex), NULL, "multiplex uplink speech (TS 25.444)" },
+
+	{ .name = "Handsets, and the subscribers that the core knows" },
+	{ "handsets", &number, AT(handset_count), "2", "how many", .least = 1,
+	  .most = MAX_HANDSETS },
+	{ "imsi", &digits, AT(first_imsi), "001010000000001", "the first IMSI", IMSI_MIN_DIGITS,
+	  .most = IMSI_MAX_DIGITS },
+	{ "msisdn", &digits, AT(first_msisdn), "1001", "the first number", 1, .most = 15 },
+	{ "key", &key, AT(secrets.key), "000102030405060708090a0b0c0d0e0f", "MILENAGE K" },
+	{ "opc", &key, AT(secrets.opc), "101112131415161718191a1b1c1d1e1f", "MILENAGE OPc" },
+	{ "apn", &apn, AT(apn), "internet", "the access point to ask for" },
+	{ "ping", &ipv4, AT(ping_address), NULL, "whom handsets ping; a real core needs it" },
+
+	{ .name = "Flows" },
+	{ "frames", &number, AT(frames), "50", "speech frames from each talker", 1,
+	  .most = 1000000 },
+	{ "pings", &number, AT(pings), "10", "pings from each handset", 1, .most = 1000000 },
+	{ "ping-size", &number, AT(ping_size), "1500", "octets in a ping's IP packet", 36,
+	  .most = 1500 },
+	{ "ring-time", &number, AT(ring_ms), "700", "milliseconds before a handset answers",
+	  .most = 60000 },
+	{ "echo", &flag, AT(echo_calls), NULL, "call the simulated MSC's echo, not each other" },
+	{ "handovers", &number, AT(handovers), "2", "moves in a handover flow", 1,
+	  .most = 10000000 },
+	{ "at-once", &number, AT(handovers_at_once), "16", "how many may be under way", 1,
+	  .most = 1000 },
+	{ "radio-gap", &number, AT(radio_gap_ms), "50",
+	  "milliseconds until the target reports an arrival", .most = 10000 },
+
+	{ .name = "Output" },
+	{ "timeout", &number, AT(timeout_s), "15", "seconds to wait for any one step", 1,
+	  .most = 3600 },
+	{ "ladder", &flag, AT(ladder), NULL, "print every signalling message" },
+	{ "json", &flag, AT(json), NULL, "print each result as a line of JSON" },
+	{ "capture", &file, AT(capture), NULL, "write the simulator's packets to a pcap file" },
+	{ "capture-interface", &name, AT(capture_interface), NULL,
+	  "take them from an interface, or any, as root" },
+};
+/* clang-format on */
+
+static const char *const command_names[COMMAND_COUNT] = { "run", "cells", "core", "replay" };
+
+static void print_row(const struct option_row *row)
+{
+	char left[64];
+
+	if (!row->type) {
+		printf("\n%s:\n", row->name);
+		return;
+	}
+	snprintf(left, sizeof(left), "--%s %s", row->name,
+		 row->type->placeholder ? row->type->placeholder : "");
+	printf("  %-25s %s", left, row->help);
+	if (row->preset)
+		printf(" [%s]", row->preset);
+	putchar('\n');
+}
+
+static void print_help(void (*describe_flows)(void))
+{
+	puts("Usage: hnbgw-sim COMMAND [OPTION]...\n"
+	     "Simulates the cells, handsets and core network around a Home NodeB gateway.\n"
+	     "\n"
+	     "Commands:\n"
+	     "  run [FLOW]...     cells, handsets and a core, on both sides of the gateway\n"
+	     "  cells [FLOW]...   cells and handsets, for a gateway with a real core\n"
+	     "  core              an STP, an MSC and an SGSN, until interrupted\n"
+	     "  replay FILE       both ends of an Iuh capture, reporting what fails to cross\n"
+	     "\n"
+	     "Flows, which run in the order given [location-update call sms data]:");
+	describe_flows();
+	for (size_t i = 0; i < ARRAY_SIZE(rows); i++)
+		print_row(&rows[i]);
+	puts("\nExample:\n"
+	     "  hnbgw-sim run --transport udp --gateway 127.0.1.1 --cell-address 127.0.1.2 \\\n"
+	     "      --core-address 127.0.2.2 --ladder call\n"
+	     "\n"
+	     "Exits with 0 if all went well, 1 if something failed, 2 for a wrong command line.");
+}
+
+static bool set_option(struct options *options, const struct option_row *row, const char *text,
+		       struct error *error)
+{
+	if (row->type->parse(row, text, (char *)options + row->offset))
+		return true;
+	if (row->most)
+		return FAIL(error, "--%s: expected %s from %u to %u, not '%s'", row->name,
+			    row->type->expected, row->least, row->most, text);
+	return FAIL(error, "--%s: expected %s, not '%s'", row->name, row->type->expected, text);
+}
+
+static bool read_options(struct options *options, int argc, char **argv, bool *given,
+			 void (*describe_flows)(void), struct error *error)
+{
+	struct option known[ARRAY_SIZE(rows) + 2] = { { "help", no_argument, NULL, 'h' } };
+	size_t count = 1;
+	int code;
+
+	for (size_t i = 0; i < ARRAY_SIZE(rows); i++) {
+		if (!rows[i].type)
+			continue;
+		known[count++] = (struct option){ rows[i].name, rows[i].type != &flag, NULL,
+						  FIRST_OPTION_CODE + i };
+		if (rows[i].preset)
+			set_option(options, &rows[i], rows[i].preset, error);
+	}
+	while ((code = getopt_long(argc, argv, ":h", known, NULL)) != -1) {
+		if (code == 'h') {
+			print_help(describe_flows);
+			exit(EXIT_SUCCESS);
+		}
+		if (code == ':')
+			return FAIL(error, "%s needs a value", argv[optind - 1]);
+		if (code < FIRST_OPTION_CODE && optopt > 0 && optopt < FIRST_OPTION_CODE)
+			return FAIL(error, "there is no option -%c", optopt);
+		if (code < FIRST_OPTION_CODE)
+			return FAIL(error, "there is no option %s", argv[optind - 1]);
+		if (!set_option(options, &rows[code - FIRST_OPTION_CODE], optarg, error))
+			return false;
+		given[code - FIRST_OPTION_CODE] = true;
+	}
+	return true;
+}
+
+static bool read_command(struct options *options, int argc, char **argv, struct error *error)
+{
+	if (optind == argc)
+		return FAIL(error, "expected a command: run, cells, core or replay");
+	while (strcmp(argv[optind], command_names[options->command]) != 0)
+		if (++options->command == COMMAND_COUNT)
+			return FAIL(error, "there is no command '%s'", argv[optind]);
+	options->operands = argv + optind + 1;
+	options->operand_count = argc - optind - 1;
+	if (options->command == COMMAND_REPLAY && options->operand_count != 1)
+		return FAIL(error, "replay takes one capture file");
+	if (options->command == COMMAND_CORE && options->operand_count)
+		return FAIL(error, "core takes no flows");
+	return true;
+}
+
+static bool has_room_to_count(const char *first, uint32_t count)
+{
+	unsigned long long last = strtoull(first, NULL, 10) + count - 1;
+
+	return (size_t)snprintf(NULL, 0, "%llu", last) <= strlen(first);
+}
+
+static bool check_together(const struct options *options, struct error *error)
+{
+	for (unsigned i = 0; i < options->cell_addresses.count; i++)
+		if (ip_is_set(&options->gateway) &&
+		    ip_is_v4(&options->cell_addresses.items[i]) != ip_is_v4(&options->gateway))
+			return FAIL(error, "--cell-address and --gateway differ in IP version");
+	if (options->point_codes[DOMAIN_CS] == options->point_codes[DOMAIN_PS])
+		return FAIL(error, "--msc and --sgsn need different point codes");
+	if (!has_room_to_count(options->first_imsi, options->handset_count) ||
+	    !has_room_to_count(options->first_msisdn, options->handset_count))
+		return FAIL(error, "--imsi or --msisdn has too few digits for %u handsets",
+			    options->handset_count);
+	if (options->capture_interface && !options->capture)
+		return FAIL(error, "--capture-interface needs --capture");
+	if (options->echo_calls && options->command == COMMAND_CELLS)
+		return FAIL(error, "--echo needs the simulated core: use run");
+	if (options->json && options->ladder)
+		return FAIL(error, "--json and --ladder exclude each other");
+	return true;
+}
+
+bool options_parse(struct options *options, int argc, char **argv, void (*describe_flows)(void),
+		   struct error *error)
+{
+	bool given[ARRAY_SIZE(rows)] = { false };
+
+	*options = (struct options){ 0 };
+	if (!read_options(options, argc, argv, given, describe_flows, error) ||
+	    !read_command(options, argc, argv, error))
+		return false;
+	for (size_t i = 0; i < ARRAY_SIZE(rows); i++)
+		if (rows[i].required_by >> options->command & 1 && !given[i])
+			return FAIL(error, "%s needs --%s: %s", command_names[options->command],
+				    rows[i].name, rows[i].help);
+	if (options->command == COMMAND_RUN && !ip_is_set(&options->ping_address))
+		ip_parse(SIMULATED_PING_ADDRESS, &options->ping_address);
+	return check_together(options, error);
+}

@@ -1,0 +1,60 @@
+/* The command line. */
+#pragma once
+
+#include "host/sctp/transport.h"
+#include "sim/nas/milenage.h"
+#include "sim/nas/nas.h"
+
+#define MAX_HANDSETS 32000 /* a speech frame names its talker in 15 bits */
+
+enum command {
+	COMMAND_RUN,
+	COMMAND_CELLS,
+	COMMAND_CORE,
+	COMMAND_REPLAY,
+	COMMAND_COUNT,
+};
+
+struct options {
+	enum command command;
+	char **operands; /* the flows, or the capture to replay */
+	unsigned operand_count;
+
+	enum transport_kind transport;
+	uint32_t udp_port, gateway_udp_port;
+	struct ip_address gateway;
+	struct address_list cell_addresses;
+	uint32_t iuh_port;
+	struct ip_address core_address;
+	uint32_t m3ua_port;
+	uint32_t point_codes[DOMAIN_COUNT];
+
+	plmn_id plmn;
+	uint32_t lac, rac;
+	uint32_t cell_count, first_cell_id;
+	bool multiplex;
+
+	uint32_t handset_count;
+	const char *first_imsi, *first_msisdn;
+	struct aka_secrets secrets;
+	const char *apn;
+	struct ip_address ping_address;
+
+	uint32_t frames, pings, ping_size;
+	uint32_t ring_ms, radio_gap_ms;
+	uint32_t handovers, handovers_at_once;
+	bool echo_calls;
+
+	uint32_t timeout_s;
+	bool ladder, json;
+	const char *capture, *capture_interface;
+};
+
+/* Exits by itself after --help. */
+bool options_parse(struct options *options, int argc, char **argv, void (*describe_flows)(void),
+		   struct error *error);
+
+static inline struct area options_area(const struct options *options)
+{
+	return (struct area){ options->plmn, options->lac, options->rac };
+}
