@@ -15,4 +15,4 @@ $(OUT)/bin/hnbgwctl: private LIBS = $(HOST_LIBS)
 $(OUT)/bin/hnbgwctl: $(call objects,host/cli/main.c) $(HOST_LIB) $(CONTROL_LIB)
 	$(LINK)
 
-PROGRAMS += $(OUT)/bin/hnbgwctl
+PROGRAMS += $(OUT)/bin/hnbgw $(OUT)/bin/hnbgwctl

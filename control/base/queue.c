@@ -54,20 +54,27 @@ static void drop_first_block(struct pool *blocks, struct queue *queue)
 		queue->last_block = 0;
 }
 
-struct bytes queue_pop(struct pool *blocks, struct queue *queue, uint8_t *tag, uint8_t *buffer)
+struct bytes queue_peek(const struct pool *blocks, const struct queue *queue, uint8_t *buffer)
 {
-	uint32_t messages = queue->messages;
+	const struct block *block = pool_find(blocks, queue->first_block);
 	size_t size = 0;
 
-	while (queue->messages == messages) {
-		const struct block *block = pool_find(blocks, queue->first_block);
-
+	for (; block; block = block->ends_message ? NULL : pool_find(blocks, block->next)) {
 		memcpy(buffer + size, block->data, block->size);
 		size += block->size;
-		*tag = block->tag;
-		drop_first_block(blocks, queue);
 	}
-	return bytes_of(buffer, size);
+	return size ? bytes_of(buffer, size) : NO_BYTES;
+}
+
+struct bytes queue_pop(struct pool *blocks, struct queue *queue, uint8_t *tag, uint8_t *buffer)
+{
+	const struct block *first = pool_find(blocks, queue->first_block);
+	struct bytes message = queue_peek(blocks, queue, buffer);
+
+	*tag = first->tag;
+	for (uint32_t messages = queue->messages; queue->messages == messages;)
+		drop_first_block(blocks, queue);
+	return message;
 }
 
 void queue_clear(struct pool *blocks, struct queue *queue)

@@ -1,12 +1,12 @@
 #include "control/codec/envelope.h"
 
-static const struct message_rules *find_message(const struct protocol *protocol,
-						const struct pdu *pdu)
+const struct message_rules *envelope_rules(const struct protocol *protocol, enum pdu_kind kind,
+					   uint8_t procedure)
 {
 	for (unsigned i = 0; i < protocol->message_count; i++) {
 		const struct message_rules *rules = &protocol->messages[i];
 
-		if (rules->procedure == pdu->procedure && rules->kind == pdu->kind)
+		if (rules->procedure == procedure && rules->kind == kind)
 			return rules;
 	}
 	return NULL;
@@ -223,7 +223,7 @@ enum verdict envelope_receive(const struct protocol *protocol, struct bytes byte
 	reception->diagnostics.procedure = pdu->procedure;
 	reception->diagnostics.kind = pdu->kind;
 	reception->diagnostics.criticality = pdu->criticality;
-	reception->rules = find_message(protocol, pdu);
+	reception->rules = envelope_rules(protocol, pdu->kind, pdu->procedure);
 	if (!reception->rules)
 		return judge_unknown_message(protocol, reception);
 	return judge_ies(protocol, reception, message);

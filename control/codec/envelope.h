@@ -88,6 +88,9 @@ struct reception {
 /* The message is the caller's own zeroed structure, which the rules' readers fill in. */
 enum verdict envelope_receive(const struct protocol *protocol, struct bytes bytes, void *message,
 			      struct reception *reception);
+/* NULL for a message that the protocol does not list. */
+const struct message_rules *envelope_rules(const struct protocol *protocol, enum pdu_kind kind,
+					   uint8_t procedure);
 /* Whether the IE was there and was read. */
 bool envelope_has(const struct reception *reception, uint16_t id);
 

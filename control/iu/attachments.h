@@ -17,12 +17,16 @@ struct cell_attachments {
 	struct membership paging_groups[PAGING_GROUPS_PER_CELL];
 	struct membership ran_information; /* it has sent some, so it may be sent some */
 	uint64_t overloaded_until_ms;
-	uint32_t iurh_peer; /* its Iurh association, or 0 */
+	struct list incoming_relocations; /* with this cell as their target */
+	struct list_node by_address;	  /* for Iurh */
+	uint32_t iurh_peer;		  /* its Iurh association, or 0 */
 };
 
 struct ue_attachments {
 	struct connection *connections[DOMAIN_COUNT];
 	struct relocation *relocation; /* that it is the source or the target of */
+	uint8_t fate;		       /* enum context_fate */
+	bool leaving;		       /* its context is being freed */
 };
 
 static inline bool ue_is_connected(const struct ue_attachments *iu)

@@ -21,3 +21,8 @@ void tnl_update_receive(struct gateway *gateway, struct cell *target,
 			const struct tnl_update *update);
 /* False if the cell has prepared no such relocation. */
 bool tnl_relocation_complete(struct gateway *gateway, struct cell *target, uint32_t context_id);
+
+void tnl_roll_back(struct gateway *gateway, struct relocation *relocation);
+/* The Iurh connection that carried a relocation has ended before it completed: a cancellation. */
+void tnl_iurh_connection_ended(struct gateway *gateway, const struct cell *source,
+			       const struct cell *target, uint32_t context_id);

@@ -179,6 +179,12 @@ static bool read_item(const struct rab_layout *layout, struct rab_item *item)
 	return !in.failed;
 }
 
+bool rab_read_item(enum rab_list_kind kind, struct bytes value, struct rab_item *item)
+{
+	*item = (struct rab_item){ .open.value = value, .priority = ARP_NO_PRIORITY };
+	return read_item(&layouts[kind], item);
+}
+
 struct rab_cursor rab_list(const struct pdu *pdu, enum rab_list_kind kind)
 {
 	struct rab_cursor cursor = {

@@ -66,6 +66,8 @@ struct rab_cursor {
 /* A message without that list has no items. At the end, in.failed says whether all was well. */
 struct rab_cursor rab_list(const struct pdu *pdu, enum rab_list_kind kind);
 bool rab_next(struct rab_cursor *cursor, struct rab_item *item);
+/* One item by itself. */
+bool rab_read_item(enum rab_list_kind kind, struct bytes value, struct rab_item *item);
 /* Also false if the list is repeated, or names a RAB twice. */
 bool rab_list_is_sound(const struct pdu *pdu, enum rab_list_kind kind);
 

@@ -1,0 +1,178 @@
+#include "control/iu/connect.h"
+
+#include "control/access/policy.h"
+#include "control/iu/initial_ue.h"
+#include "control/iu/reroute.h"
+#include "control/mobility/enhanced.h"
+#include "control/rua/receive.h"
+#include "control/state.h"
+
+struct attempt {
+	struct ue *ue;
+	const struct rua_message *connect;
+	struct pdu pdu;
+	uint32_t signalling_id;
+	bool may_reroute;
+	struct selection selection;
+};
+
+static void refuse(struct gateway *gateway, const struct attempt *attempt, enum counter reason,
+		   struct cause cause)
+{
+	const struct ue *ue = attempt->ue;
+	enum cn_domain domain = attempt->connect->domain;
+
+	gateway->runtime.counters[reason]++;
+	LOG(&gateway->runtime, INFO, RUA, "%s: context %u %s: %s", cell_name(ue->cell).text,
+	    ue->context_id, domain_name(domain), counter_table[reason].meaning);
+	rua_send_disconnect(gateway, ue->cell, ue->context_id, domain, cause);
+}
+
+static bool read_first_message(struct attempt *attempt)
+{
+	struct pdu *pdu = &attempt->pdu;
+	uint32_t domain;
+
+	if (!pdu_read(pdu, attempt->connect->ranap) || !pdu_is_well_formed(pdu) ||
+	    pdu->kind != PDU_INITIATING ||
+	    !ranap_find_bits(pdu, RANAP_IE_SIGNALLING_ID, SIGNALLING_ID_BITS,
+			     &attempt->signalling_id))
+		return false;
+	if (ranap_find_bits(pdu, RANAP_IE_DOMAIN, 1, &domain) && domain != attempt->connect->domain)
+		return false;
+	return pdu->procedure == RANAP_INITIAL_UE ||
+	       pdu->procedure == RANAP_ENHANCED_RELOCATION_COMPLETE;
+}
+
+/*
+ * The core controls access by what the cell claims here, so the claim must be what the cell
+ * registered with (TS 25.467 5.1.3). Leaving it out is for UEs that the gateway has checked.
+ */
+static bool claims_own_group(const struct cell *cell, const struct pdu *pdu)
+{
+	struct ie_cursor cursor = pdu_ies(pdu);
+	bool claims_group = false, claims_hybrid = false;
+	struct ie ie;
+
+	while (pdu_next_ie(&cursor, &ie)) {
+		struct per_reader in = per_reader(ie.open.value);
+
+		claims_hybrid |= ie.id == RANAP_IE_CELL_ACCESS_MODE;
+		if (ie.id != RANAP_IE_CSG_ID)
+			continue;
+		claims_group = true;
+		if (!cell->has_csg || per_read_bits(&in, CSG_ID_BITS) != cell->csg || in.failed)
+			return false;
+	}
+	return claims_hybrid ? cell->mode == MODE_HYBRID
+			     : !claims_group || cell->mode != MODE_HYBRID;
+}
+
+/* A UE that knows of network sharing names its operator; any other may be served by any. */
+static void choose_operators(const struct settings *settings, struct attempt *attempt)
+{
+	struct selection *selection = &attempt->selection;
+	uint32_t plmn;
+
+	selection->operators = all_operators(settings);
+	if (ranap_find_bits(&attempt->pdu, RANAP_IE_SELECTED_PLMN, 24, &plmn))
+		selection->operators = operator_of(settings, plmn);
+	else
+		attempt->may_reroute = settings->shared_plmns.count &&
+				       selection->nas.is_registration &&
+				       !ranap_has(&attempt->pdu, RANAP_IE_REDIRECT_ATTEMPT);
+}
+
+static void describe(struct gateway *gateway, struct attempt *attempt)
+{
+	const struct rua_message *connect = attempt->connect;
+	struct per_reader in = per_reader(pdu_find(&attempt->pdu, RANAP_IE_NAS_PDU).value);
+	struct nas_summary nas = nas_summarise(per_read_open(&in).value);
+
+	attempt->selection = (struct selection){
+		.domain = connect->domain,
+		.emergency = connect->emergency || nas.is_emergency,
+		.nas = nas,
+		.routing_basis = connect->routing_basis,
+		.routing_parameter = connect->routing_parameter,
+		.pager = paging_answered(gateway, connect->domain, attempt->ue->imsi, &nas),
+	};
+	choose_operators(gateway->runtime.settings, attempt);
+}
+
+static void send_initial_ue(struct gateway *gateway, struct connection *connection,
+			    const struct attempt *attempt)
+{
+	struct initial_ue_changes changes = {
+		.signalling_id = connection->core_signalling_id,
+		.rnc_id = gateway->runtime.settings->rnc_id,
+		.redirect_attempt = attempt->may_reroute &&
+				    reroute_begin(gateway, connection, attempt->pdu.whole),
+	};
+	uint8_t buffer[MESSAGE_MAX];
+
+	connection_send(gateway, connection, TO_CORE,
+			initial_ue_edit(buffer, &attempt->pdu, &changes));
+}
+
+static void open_connection(struct gateway *gateway, const struct attempt *attempt,
+			    struct node *node)
+{
+	struct connection *connection = connection_new(gateway, node->domain, node, RELAY_OPEN);
+
+	if (!connection) {
+		rua_send_disconnect(gateway, attempt->ue->cell, attempt->ue->context_id,
+				    node->domain, CAUSE(MISC, MISC_PROCESSING_OVERLOAD));
+		return;
+	}
+	connection_attach(connection, attempt->ue);
+	connection->known_to_cell = true;
+	connection->cell_signalling_id = attempt->signalling_id;
+	LOG(&gateway->runtime, DEBUG, RUA, "%s: opened to %s", connection_name(connection).text,
+	    node->settings->name);
+	if (attempt->pdu.procedure == RANAP_INITIAL_UE)
+		send_initial_ue(gateway, connection, attempt);
+	else
+		relay_message(gateway, &connection->relay, TO_CORE, attempt->pdu.whole);
+}
+
+static void route(struct gateway *gateway, struct attempt *attempt)
+{
+	struct node *node =
+		enhanced_old_node(gateway, attempt->ue, attempt->connect->domain, &attempt->pdu);
+	bool throttled = false;
+
+	if (!node)
+		node = select_node(gateway, &attempt->selection, &throttled);
+	if (node)
+		open_connection(gateway, attempt, node);
+	else if (throttled)
+		refuse(gateway, attempt, COUNTER_CONNECTS_THROTTLED,
+		       CAUSE(MISC, MISC_PROCESSING_OVERLOAD));
+	else
+		refuse(gateway, attempt, COUNTER_CONNECTS_NO_NODE,
+		       CAUSE(RADIO_NETWORK, RUA_CONNECT_FAILED));
+}
+
+void iu_connect(struct gateway *gateway, struct ue *ue, const struct rua_message *connect)
+{
+	struct attempt attempt = { .ue = ue, .connect = connect };
+	struct connection *old = ue->iu.connections[connect->domain];
+
+	/* The cell has forgotten the old one, and has a use for the context again. */
+	if (old)
+		connection_disconnected_by_cell(gateway, old, NO_BYTES);
+	ue->iu.fate = CONTEXT_STAYS;
+	if (!read_first_message(&attempt)) {
+		refuse(gateway, &attempt, COUNTER_CONNECTS_INVALID,
+		       CAUSE(RADIO_NETWORK, RUA_CONNECT_FAILED));
+		return;
+	}
+	describe(gateway, &attempt);
+	if (claims_own_group(ue->cell, &attempt.pdu) &&
+	    access_allows_connection(gateway, ue, attempt.selection.emergency))
+		route(gateway, &attempt);
+	else
+		refuse(gateway, &attempt, COUNTER_CONNECTS_DENIED,
+		       CAUSE(RADIO_NETWORK, RUA_CONNECT_FAILED));
+}
