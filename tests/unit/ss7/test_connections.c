@@ -92,15 +92,25 @@ static void a_message_without_end_fails_its_connection(STATE)
 	complete_release(id);
 }
 
-static void a_confirmation_after_the_timeout_is_released(STATE)
+static void a_confirmation_over_a_loaded_satellite_link_is_in_time(STATE)
 {
 	sccp_connection_id id;
 
 	rig_start_active();
 	id = request();
 	advance(SECONDS(14));
-	expect_events("");
-	advance(SECONDS(1));
+	feed_on(id, SCCP_CC, .data = pattern(2));
+	advance(MINUTES(1));
+	expect_events("data:1:2");
+}
+
+static void a_confirmation_after_the_timeout_is_released(STATE)
+{
+	sccp_connection_id id;
+
+	rig_start_active();
+	id = request();
+	advance(SECONDS(15));
 	expect_events("ended:1:refused");
 	expect_all_gone();
 	confirm(id);
@@ -372,6 +382,7 @@ int main(void)
 		RIG_TEST(what_waits_for_a_confirmation_is_bounded_and_given_back),
 		RIG_TEST(messages_of_every_length_survive_segmentation_and_reassembly),
 		RIG_TEST(a_message_without_end_fails_its_connection),
+		RIG_TEST(a_confirmation_over_a_loaded_satellite_link_is_in_time),
 		RIG_TEST(a_confirmation_after_the_timeout_is_released),
 		RIG_TEST(a_release_before_the_confirmation_follows_it),
 		RIG_TEST(awaiting_the_release_before_the_confirmation_still_sends_the_last_message),
