@@ -17,8 +17,8 @@ struct cell_location {
 };
 
 struct cell {
-	uint32_t id;
 	association_id association;
+	uint32_t id;
 	struct endpoint peer;
 	struct ip_address local;  /* the address that it dialled */
 	uint64_t since_ms;	  /* when it registered, or began to wait for that */

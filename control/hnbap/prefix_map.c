@@ -100,6 +100,8 @@ void sparse_prefix_map_remove(struct sparse_prefix_map *map, struct prefix prefi
 	struct prefix_page **link = find_page(map, prefix);
 	struct prefix_page *page = *link;
 
+	if (!page)
+		return;
 	flip(page, prefix);
 	if (--page->prefixes == 0) {
 		*link = page->next;

@@ -1,4 +1,4 @@
-"""Every HNBAP message that the gateway reads. tests/wire/test_hnbap_random.py has what it writes."""
+"""Every HNBAP message that the gateway reads. What it writes is tested on the wire."""
 
 import pytest
 
