@@ -1,0 +1,107 @@
+"""Forwarded packets per CPU-second against osmo-mgw, and the cost of multiplexed voice."""
+
+import os
+import random
+import statistics
+import subprocess
+import sys
+from collections.abc import Sequence
+from contextlib import AbstractContextManager
+
+from . import relays
+from .testbed import ACCESS, BenchError, Stream, Testbed
+
+CALLS = 1000
+ROUNDS = 5
+# 1,000 calls make 100 packets a millisecond. Longer bursts favour a relay that polls every socket.
+BURSTS = (100, 400)
+PASSES = 12  # over all streams, in one measurement
+ENTRIES = relays.CALLS_PER_CELL
+MUX_BURST = 7 * ENTRIES
+SPEED_TARGETS = {"software": 2, "xdp": 10}
+SPLIT_TARGET = 0.5
+
+Costs = dict[tuple[str, int | str], list[float]]
+
+
+def shuffled(streams: Sequence[Stream]) -> list[Stream]:
+    return random.Random(1).sample(streams, len(streams))
+
+
+def measure(
+    testbed: Testbed, name: str, running: AbstractContextManager[relays.Relay], costs: Costs
+) -> None:
+    def add(case: int | str, streams: Sequence[Stream], burst: int, entries: int = 0) -> None:
+        cost = testbed.measure(streams, burst, PASSES * len(streams), entries)
+        costs.setdefault((name, case), []).append(cost)
+
+    with running as relay:
+        testbed.take_over(relay.pid)
+        streams = shuffled(relay.streams)
+        testbed.measure(streams, BURSTS[0], 2 * len(streams))  # to warm up
+        for burst in BURSTS:
+            add(burst, streams, burst)
+        if name in SPEED_TARGETS:
+            uplink = [stream for stream in relay.streams if stream.side == ACCESS]
+            uplink = uplink[: len(uplink) // MUX_BURST * MUX_BURST]
+            add("singly", uplink, MUX_BURST)
+            add("split", uplink, MUX_BURST, ENTRIES)
+
+
+def ratios(costs: Sequence[float], others: Sequence[float]) -> list[float]:
+    return [cost / other for cost, other in zip(costs, others, strict=True)]
+
+
+def judged(values: Sequence[float], target: str, met: bool) -> str:
+    spread = f"({min(values):.2f} to {max(values):.2f})"
+    return f"{statistics.median(values):6.2f} {spread:17} {target}: {'met' if met else 'MISSED'}"
+
+
+def report(costs: Costs) -> None:
+    print(f"\nForwarding at {CALLS} calls, kernel included; median (range) of {ROUNDS} rounds")
+    print("relay     burst  ns/packet  packets/CPU-s  times osmo-mgw")
+    for burst in BURSTS:
+        for name in ("osmo-mgw", *SPEED_TARGETS):
+            cost = statistics.median(costs[name, burst])
+            line = f"{name:9} {burst:5} {cost:10.0f} {1e9 / cost:14,.0f}"
+            if target := SPEED_TARGETS.get(name):
+                gains = ratios(costs["osmo-mgw", burst], costs[name, burst])
+                line += " " + judged(
+                    gains, f"at least {target}", statistics.median(gains) >= target
+                )
+            print(line)
+    print(f"\nUplink voice, in ns a frame: one to a packet, and {ENTRIES} to a datagram")
+    print("relay     singly   split   ratio")
+    for name in SPEED_TARGETS:
+        singly, split = costs[name, "singly"], costs[name, "split"]
+        shares = ratios(split, singly)
+        verdict = judged(
+            shares, f"at most {SPLIT_TARGET}", statistics.median(shares) <= SPLIT_TARGET
+        )
+        print(
+            f"{name:9} {statistics.median(singly):6.0f} {statistics.median(split):7.0f}  {verdict}"
+        )
+
+
+def main() -> None:
+    if sys.argv[1:] != ["--inside"]:
+        if os.geteuid() != 0:
+            sys.exit("the forwarding benchmark needs root, for namespaces and XDP")
+        command = [sys.executable, "-B", "-m", str(__package__), "--inside"]
+        os.execvp("unshare", ["unshare", "--net", "--mount", *command])
+    subprocess.run(["mount", "-t", "sysfs", "sysfs", "/sys"], check=True)
+    testbed = Testbed()
+    costs: Costs = {}
+    # In turn, so that a change in the machine's speed touches all alike.
+    for _ in range(ROUNDS):
+        measure(testbed, "osmo-mgw", relays.osmo_mgw(CALLS), costs)
+        for backend in SPEED_TARGETS:
+            measure(testbed, backend, relays.gateway(testbed, CALLS, backend), costs)
+    report(costs)
+
+
+if __name__ == "__main__":
+    try:
+        main()
+    except (BenchError, OSError, subprocess.CalledProcessError) as error:
+        sys.exit(f"the forwarding benchmark failed: {error}")
