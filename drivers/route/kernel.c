@@ -214,7 +214,7 @@ static const struct nlmsghdr *ask_neighbour(struct kernel_routes *routes, const 
 	return ask(routes, exchange);
 }
 
-static bool find_neighbour(struct kernel_routes *routes, const struct route *route,
+static bool find_neighbour(struct kernel_routes *routes, const struct route *route, bool solicit,
 			   struct next_hop *hop)
 {
 	struct exchange exchange;
@@ -225,13 +225,13 @@ static bool find_neighbour(struct kernel_routes *routes, const struct route *rou
 		      read_mac(attributes_of(reply, sizeof(struct ndmsg)).by_type[NDA_LLADDR],
 			       hop->destination);
 
-	if (state == NUD_NONE || state & (NUD_STALE | NUD_FAILED))
+	if (state & NUD_STALE || (solicit && !(state & NEIGHBOUR_USABLE)))
 		ask_neighbour(routes, route, true, &exchange);
 	return usable;
 }
 
 struct next_hop kernel_routes_resolve(struct kernel_routes *routes, const struct ip_address *source,
-				      const struct ip_address *destination,
+				      const struct ip_address *destination, bool solicit,
 				      struct ip_address *neighbour)
 {
 	struct next_hop hop = { 0 };
@@ -241,7 +241,7 @@ struct next_hop kernel_routes_resolve(struct kernel_routes *routes, const struct
 	if (!find_route(routes, source, destination, &route) || !find_link(routes, &route, &hop))
 		return (struct next_hop){ 0 };
 	*neighbour = route.neighbour;
-	return find_neighbour(routes, &route, &hop) ? hop : (struct next_hop){ 0 };
+	return find_neighbour(routes, &route, solicit, &hop) ? hop : (struct next_hop){ 0 };
 }
 
 static void report_change(const struct nlmsghdr *message, route_change_handler *handler,

@@ -20,11 +20,12 @@ int kernel_routes_fd(const struct kernel_routes *routes);
 
 /*
  * The way from source to destination as the kernel would take it now; unresolved if a fast path
- * can't. *neighbour is whom it depends on, if anyone. Asks the kernel to resolve or confirm a
- * neighbour that needs it, since the kernel doesn't see the fast path's traffic.
+ * can't. *neighbour is whom it depends on, if anyone. Has the kernel confirm a stale neighbour,
+ * since it doesn't see the fast path's traffic. An unknown one is resolved by the slow path's first
+ * packet, or at once if solicit is set.
  */
 struct next_hop kernel_routes_resolve(struct kernel_routes *routes, const struct ip_address *source,
-				      const struct ip_address *destination,
+				      const struct ip_address *destination, bool solicit,
 				      struct ip_address *neighbour);
 
 /* Reports each neighbour that changed, or NULL if anything may have. */

@@ -86,7 +86,7 @@ static void resolve(struct next_hops *hops, struct entry *entry, bool is_new)
 {
 	struct next_hop hop =
 		kernel_routes_resolve(&hops->routes, &hops->plan->addresses[entry->local_address],
-				      &entry->destination, &entry->neighbour);
+				      &entry->destination, is_new, &entry->neighbour);
 
 	if (!is_new)
 		LIST_REMOVE(entry, by_neighbour);

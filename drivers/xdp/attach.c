@@ -90,6 +90,10 @@ bool xdp_attach(struct xdp *xdp, char *error, size_t error_size)
 		if (xdp->port_names[side] && !attach_port(xdp, side, error, error_size))
 			return false;
 	}
+	if (!xdp_make_fans(xdp)) {
+		snprintf(error, error_size, "cannot make the XDP device maps: %s", strerror(errno));
+		return false;
+	}
 	return attach_steering(xdp, error, error_size);
 }
 

@@ -29,8 +29,19 @@ struct workspace {
 	struct departure departures[LEG_PATHS];
 	_Alignas(8) struct next_hop hops[LEG_PATHS];
 	struct frame_recipe recipe;
+	/* The datagram that XDP is splitting. */
+	struct {
+		uint32_t port;
+		uint32_t frames; /* made so far */
+		uint32_t next_place[PORT_COUNT];
+		struct leg_count {
+			uint32_t leg;
+			uint32_t size;
+		} counts[FAN_MAX_COPIES]; /* to be added once the whole datagram is known to be good
+					   */
+	} fan;
 	/* New headers end at HEADROOM, where the payload begins. The slack bounds any entry. */
-	uint8_t buffer[HEADROOM + PAYLOAD_MAX + 2 * SUM_CHUNK];
+	_Alignas(8) uint8_t buffer[HEADROOM + PAYLOAD_MAX + 2 * SUM_CHUNK];
 };
 
 _Static_assert(__builtin_offsetof(struct workspace, headers) % 4 == 2, "aligns the IP header");
@@ -76,15 +87,15 @@ DATAPLANE_INLINE void count(enum verdict verdict)
 		mine->by_verdict[at_most(verdict, VERDICT_FORWARD)]++;
 }
 
-DATAPLANE_INLINE void count_forwarded(const struct workspace *work)
+DATAPLANE_INLINE void count_forwarded(uint32_t leg, uint32_t size)
 {
-	struct leg_slot *slot = look_up(&legs, work->leg);
+	struct leg_slot *slot = look_up(&legs, leg);
 
 	count(VERDICT_FORWARD);
 	if (!slot)
 		return;
 	__sync_fetch_and_add(&slot->packets, 1);
-	__sync_fetch_and_add(&slot->bytes, work->packet.size);
+	__sync_fetch_and_add(&slot->bytes, size);
 }
 
 DATAPLANE_INLINE uint32_t read_sequence(uint32_t *sequence)
@@ -221,6 +232,51 @@ __noinline int judge(struct workspace *work)
 									       : VERDICT_SLOW_PATH;
 }
 
+DATAPLANE_INLINE bool is_multiplexed(const struct workspace *work, const struct xdp_settings *set)
+{
+	return work->frame.flow.destination_port == set->plan.mux_port;
+}
+
+DATAPLANE_INLINE bool load_payload(struct xdp_md *context, struct workspace *work, uint32_t limit)
+{
+	return bpf_xdp_load_bytes(context, work->frame.payload_offset, payload_at(work, 0),
+				  size_at_most(work->frame.flow.payload_size, limit)) == 0;
+}
+
+/* Each entry of a multiplexed datagram gets a new checksum, which must not hide damage. */
+DATAPLANE_INLINE bool payload_is_undamaged(struct workspace *work)
+{
+	if (!work->frame.checksum || frame_checksum_is_unfinished(&work->frame))
+		return true;
+	return checksum_fold(checksum_of_headers(&work->frame.flow) + work->frame.checksum +
+			     (uint32_t)sum_payload(work, 0, work->frame.flow.payload_size)) ==
+	       0xffff;
+}
+
+/* Makes the entry after work->packet the packet to be judged. False if it is malformed. */
+DATAPLANE_INLINE bool choose_next_entry(struct workspace *work, struct mux_entry *entry)
+{
+	uint32_t offset = work->packet.offset + work->packet.size;
+
+	if (!mux_read_entry(payload_at(work, offset), work->frame.flow.payload_size - offset,
+			    entry))
+		return false;
+	work->packet.offset = offset + MUX_HEADER_SIZE;
+	work->packet.size = entry->size;
+	work->packet.port = entry->port;
+	return true;
+}
+
+DATAPLANE_INLINE bool is_last_entry(const struct workspace *work)
+{
+	return work->packet.offset + work->packet.size == work->frame.flow.payload_size;
+}
+
+DATAPLANE_INLINE bool has_two_departures(const struct workspace *work)
+{
+	return work->departures[0].wanted & work->departures[1].wanted;
+}
+
 /* Makes the datagram as a whole the packet to be judged. */
 DATAPLANE_INLINE void choose_datagram(struct workspace *work)
 {
@@ -229,14 +285,19 @@ DATAPLANE_INLINE void choose_datagram(struct workspace *work)
 	work->packet.port = work->frame.flow.destination_port;
 }
 
-/* Writes the headers of work->recipe before HEADROOM, and returns their size. */
-__noinline int build_headers(struct workspace *work, uint32_t path)
+struct headroom {
+	uint8_t octets[HEADROOM];
+};
+
+/* Writes the headers of work->recipe at the end of the headroom, and returns their size. */
+__noinline int build_headers(struct workspace *work, uint32_t path, struct headroom *headroom)
 {
-	if (!work)
+	if (!work || !headroom)
 		return 0;
 	/* CPUs count from different places. */
 	work->recipe.id = work->next_id++ + bpf_get_smp_processor_id() * 0x9e37;
-	return frame_build(work->buffer + HEADROOM, &work->recipe, &work->hops[path % LEG_PATHS]);
+	return frame_build(headroom->octets + HEADROOM, &work->recipe,
+			   &work->hops[path % LEG_PATHS]);
 }
 
 DATAPLANE_INLINE uint8_t *flipped_word(struct workspace *work, const struct departure *out)
@@ -244,9 +305,8 @@ DATAPLANE_INLINE uint8_t *flipped_word(struct workspace *work, const struct depa
 	return payload_at(work, work->packet.offset) + at_most(out->flip_offset, RTP_HEADER_SIZE);
 }
 
-/* Changes the payload for one departure and builds its headers. Returns their size. */
-DATAPLANE_INLINE uint32_t prepare(struct workspace *work, const struct xdp_settings *set,
-				  uint32_t path, uint64_t payload_sum)
+DATAPLANE_INLINE void write_recipe(struct workspace *work, const struct xdp_settings *set,
+				   uint32_t path, uint64_t payload_sum)
 {
 	const struct departure *out = &work->departures[path];
 
@@ -259,7 +319,16 @@ DATAPLANE_INLINE uint32_t prepare(struct workspace *work, const struct xdp_setti
 	};
 	work->recipe.dscp = out->dscp;
 	work->recipe.payload_sum = payload_sum;
+}
+
+/* Changes the payload for one departure and builds its headers. Returns their size. */
+DATAPLANE_INLINE uint32_t prepare(struct workspace *work, const struct xdp_settings *set,
+				  uint32_t path, uint64_t payload_sum)
+{
+	const struct departure *out = &work->departures[path];
+
 	if (out->flip)
-		work->recipe.payload_sum += departure_flip_and_sum(out, flipped_word(work, out));
-	return build_headers(work, path);
+		payload_sum += departure_flip_and_sum(out, flipped_word(work, out));
+	write_recipe(work, set, path, payload_sum);
+	return build_headers(work, path, (void *)work->buffer);
 }

@@ -1,26 +1,14 @@
 /*
- * XDP forwards what goes one in, one out. It cannot make two packets of one, so it passes
- * multiplexed voice and a handover's copies to TC. What neither forwards goes up to the slow path.
+ * XDP forwards plain packets and splits multiplexed voice. It passes a handover's copies, and any
+ * multiplexed datagram with an exception in it, to TC. What neither forwards takes the slow path.
  */
-#include <linux/pkt_cls.h>
-
-#include "drivers/xdp/common.bpf.h"
+#include "drivers/xdp/fan.bpf.h"
+#include "drivers/xdp/tc.bpf.h"
 
 char LICENSE[] SEC("license") = "Dual BSD/GPL";
 
 TABLE(shared_sockets, BPF_MAP_TYPE_SOCKMAP, uint64_t, LEG_MAX_LOCAL_ADDRESSES, 0);
 TABLE(tc_programs, BPF_MAP_TYPE_PROG_ARRAY, uint32_t, 1, 0);
-
-DATAPLANE_INLINE bool is_multiplexed(const struct workspace *work, const struct xdp_settings *set)
-{
-	return work->frame.flow.destination_port == set->plan.mux_port;
-}
-
-DATAPLANE_INLINE bool load_payload(struct xdp_md *context, struct workspace *work, uint32_t limit)
-{
-	return bpf_xdp_load_bytes(context, work->frame.payload_offset, payload_at(work, 0),
-				  size_at_most(work->frame.flow.payload_size, limit)) == 0;
-}
 
 /* Only the start of the payload can have changed. */
 DATAPLANE_INLINE bool rewrite(struct xdp_md *context, struct workspace *work, uint32_t frame_size,
@@ -55,10 +43,10 @@ DATAPLANE_INLINE int send_on(struct xdp_md *context, struct workspace *work,
 		count(DROP_SEND_FAILED);
 		return XDP_DROP;
 	}
-	count_forwarded(work);
+	count_forwarded(work->leg, work->packet.size);
 	if (set->ports[port].interface == context->ingress_ifindex)
 		return XDP_TX;
-	return bpf_redirect(set->ports[port].interface, 0);
+	return redirect_copies(port, 1);
 }
 
 SEC("xdp.frags")
@@ -71,8 +59,11 @@ int hnbgw_xdp(struct xdp_md *context)
 	/* A frame in several buffers is longer than size, and so goes to TC. */
 	if (!set || !work ||
 	    bpf_xdp_load_bytes(context, 0, work->headers, size_at_most(size, FRAME_HEADERS_MAX)) ||
-	    !is_user_plane(work, size, context->ingress_ifindex) || is_multiplexed(work, set) ||
-	    !load_payload(context, work, FORWARD_HEAD_SIZE))
+	    !is_user_plane(work, size, context->ingress_ifindex))
+		return XDP_PASS;
+	if (is_multiplexed(work, set))
+		return fan_out(context, work, set, size);
+	if (!load_payload(context, work, FORWARD_HEAD_SIZE))
 		return XDP_PASS;
 	choose_datagram(work);
 
@@ -82,155 +73,16 @@ int hnbgw_xdp(struct xdp_md *context)
 		count(verdict);
 		return XDP_DROP;
 	}
-	if (verdict == VERDICT_SLOW_PATH ||
-	    (work->departures[0].wanted & work->departures[1].wanted))
+	if (verdict == VERDICT_SLOW_PATH || has_two_departures(work))
 		return XDP_PASS;
 	return send_on(context, work, set, size);
 }
 
-/* Turns the buffer into the frame for work->packet, and sends a copy of that. */
-__noinline int send_copy(struct __sk_buff *skb, struct workspace *work, uint32_t headers_size,
-			 uint32_t interface, uint32_t flags)
+/* Runs on every frame that leaves through a fan. */
+SEC("xdp.frags/devmap")
+int hnbgw_fill(struct xdp_md *context)
 {
-	static const uint8_t zeros[ETHERNET_FRAME_MIN];
-
-	if (!work)
-		return false;
-
-	uint32_t size = headers_size + work->packet.size;
-	uint32_t padded = size < ETHERNET_FRAME_MIN ? ETHERNET_FRAME_MIN : size;
-	uint64_t before = size_at_most(headers_size, FRAME_HEADERS_MAX);
-
-	if ((skb->len != padded && bpf_skb_change_tail(skb, padded, 0)) ||
-	    (size < padded && bpf_skb_store_bytes(skb, 0, zeros, sizeof(zeros), 0)) ||
-	    bpf_skb_store_bytes(skb, 0, headers_start(work, before), before, 0))
-		return false;
-	/* An entry is short but may lie anywhere; a datagram may be long but starts at 0. */
-	if (work->packet.offset
-		    ? bpf_skb_store_bytes(skb, before, payload_at(work, work->packet.offset),
-					  size_at_most(work->packet.size, UINT8_MAX), 0)
-		    : bpf_skb_store_bytes(skb, before, payload_at(work, 0),
-					  size_at_most(work->packet.size, PAYLOAD_MAX), 0))
-		return false;
-	return bpf_clone_redirect(skb, interface, flags) == 0;
-}
-
-__noinline int send_departure(struct __sk_buff *skb, struct workspace *work, uint32_t index,
-			      uint32_t payload_sum)
-{
-	const struct xdp_settings *set = look_up(&settings, 0);
-	uint32_t path = at_most(index, LEG_PATHS - 1);
-
-	if (!set || !work || !work->departures[path].wanted)
-		return 0;
-
-	uint32_t interface = set->ports[at_most(work->hops[path].port, PORT_COUNT - 1)].interface;
-
-	if (!send_copy(skb, work, prepare(work, set, path, payload_sum), interface, 0))
-		count(DROP_SEND_FAILED);
-	departure_flip(&work->departures[path], flipped_word(work, &work->departures[path]));
-	return 0;
-}
-
-DATAPLANE_INLINE void send_departures(struct __sk_buff *skb, struct workspace *work,
-				      uint32_t payload_sum)
-{
-	count_forwarded(work);
-	send_departure(skb, work, 0, payload_sum);
-	send_departure(skb, work, 1, payload_sum);
-}
-
-/* The entry arrives again as the plain packet that it stands for, and takes the slow path. */
-DATAPLANE_INLINE void send_up(struct __sk_buff *skb, struct workspace *work,
-			      const struct mux_entry *entry, uint32_t payload_sum)
-{
-	work->recipe.flow = work->frame.flow;
-	work->recipe.flow.source_port = entry->source_port;
-	work->recipe.flow.destination_port = entry->port;
-	work->recipe.flow.payload_size = entry->size;
-	work->recipe.dscp = 0;
-	work->recipe.payload_sum = payload_sum;
-	__builtin_memcpy(&work->hops[0], work->headers, 2 * MAC_SIZE);
-	work->hops[0].vlan = work->vlan;
-	if (!send_copy(skb, work, build_headers(work, 0), skb->ifindex, BPF_F_INGRESS))
-		count(DROP_SEND_FAILED);
-}
-
-/* Handles the entry after work->packet. False if there is no more to do. */
-__noinline int split_entry(struct __sk_buff *skb, struct workspace *work)
-{
-	if (!work)
-		return false;
-
-	uint32_t offset = work->packet.offset + work->packet.size;
-	struct mux_entry entry;
-
-	if (offset == work->frame.flow.payload_size)
-		return false;
-	if (!mux_read_entry(payload_at(work, offset), work->frame.flow.payload_size - offset,
-			    &entry)) {
-		count(DROP_MALFORMED_MUX);
-		return false;
-	}
-	work->packet.offset = offset + MUX_HEADER_SIZE;
-	work->packet.size = entry.size;
-	work->packet.port = entry.port;
-
-	enum verdict verdict = judge(work);
-
-	if (verdict < DROP_REASON_COUNT)
-		count(verdict);
-	else if (verdict == VERDICT_FORWARD)
-		send_departures(skb, work, sum_payload(work, work->packet.offset, entry.size));
-	else
-		send_up(skb, work, &entry, sum_payload(work, work->packet.offset, entry.size));
-	return true;
-}
-
-struct split {
-	struct __sk_buff *skb;
-	struct workspace *work;
-};
-
-static long split_step(uint32_t index __attribute__((unused)), struct split *split)
-{
-	return !split_entry(split->skb, split->work);
-}
-
-DATAPLANE_INLINE int split_datagram(struct __sk_buff *skb, struct workspace *work)
-{
-	uint32_t sum = sum_payload(work, 0, work->frame.flow.payload_size);
-	struct split split = { skb, work };
-
-	/* Each entry gets a new checksum, which must not hide damage. The kernel drops it. */
-	if (work->frame.checksum && checksum_fold(checksum_of_headers(&work->frame.flow) +
-						  work->frame.checksum + sum) != 0xffff)
-		return TC_ACT_UNSPEC;
-	if (skb->vlan_present)
-		bpf_skb_vlan_pop(skb);
-	work->packet.offset = work->packet.size = 0;
-	bpf_loop(PAYLOAD_MAX / (MUX_HEADER_SIZE + RTP_HEADER_SIZE) + 1, split_step, &split, 0);
-	return TC_ACT_SHOT;
-}
-
-DATAPLANE_INLINE int relay_datagram(struct __sk_buff *skb, struct workspace *work)
-{
-	choose_datagram(work);
-
-	enum verdict verdict = judge(work);
-
-	if (verdict == VERDICT_SLOW_PATH)
-		return TC_ACT_UNSPEC;
-	if (verdict != VERDICT_FORWARD) {
-		count(verdict);
-		return TC_ACT_SHOT;
-	}
-	if (skb->vlan_present)
-		bpf_skb_vlan_pop(skb);
-	send_departures(skb, work,
-			work->frame.checksum ? frame_claimed_payload_sum(&work->frame)
-					     : sum_payload(work, 0, work->packet.size));
-	return TC_ACT_SHOT;
+	return fill_blank(context);
 }
 
 /*

@@ -37,6 +37,21 @@ struct xdp_settings {
 	} ports[PORT_COUNT];
 };
 
+/* A fan is a device map whose entries all name one port. See fan.bpf.h. */
+#define FAN_MAX_COPIES 64
+#define FANS_PER_PORT (FAN_MAX_COPIES / 2 + 1)
+
+/* The smallest of a port's fans that makes so many copies: they make 1, 2, 4, 6 and so on. */
+static inline uint32_t fan_for(uint32_t copies)
+{
+	return copies == 1 ? 0 : (copies + 1) / 2;
+}
+
+static inline uint32_t fan_size(uint32_t fan)
+{
+	return fan ? 2 * fan : 1;
+}
+
 /* One for each CPU. */
 struct xdp_counts {
 	uint64_t by_verdict[VERDICT_FORWARD + 1];

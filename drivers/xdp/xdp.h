@@ -32,7 +32,10 @@ bool xdp_load(struct xdp *xdp, const struct leg_plan *plan, char *error, size_t 
 void xdp_unload(struct xdp *xdp);
 int xdp_program_fd(const struct xdp *xdp, const char *name);
 
-/* attach.c, likewise. */
+/* fans.c, once the ports are known. False with errno. */
+bool xdp_make_fans(struct xdp *xdp);
+
+/* attach.c. After either result, xdp_detach() undoes what there is. */
 bool xdp_attach(struct xdp *xdp, char *error, size_t error_size);
 void xdp_detach(struct xdp *xdp);
 

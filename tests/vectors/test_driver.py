@@ -1,11 +1,12 @@
 """What a back end does with the host: routes, ports, privileges, and its own end."""
 
 import socket
+import time
 from dataclasses import replace
 
 import pytest
 
-from harness.media import UdpPort, gtpu, with_teid
+from harness.media import ECHO_REQUEST, UdpPort, gtpu, with_teid
 from harness.network import Namespace, Network, with_prefix
 from sim.bench.rig.client import Destination, Flag, Leg, Plan, Rig, RigEnded
 
@@ -124,19 +125,17 @@ def test_held_packets_expire(own_bed):
     bed.loop.wait(lambda: bed.counts()[2] == {"no_destination": 40}, "all to be dropped")
 
 
-def test_error_indications_are_rationed(own_bed):
-    bed = own_bed(Setup("xdp"))
-    leg, unknown = V4.tunnel(0)[0], V4.tunnel(1)[0]
-    bed.write(leg)
-    frames = bed.frames(user_data(unknown)) * 1000 + bed.frames(user_data(leg, 2000))
-    for _ in range(3):
-        bed.put_on_cable(user_data(leg), frames)
-        bed.loop.wait(lambda: bed.received and len(bed.received[-1].payload) > 2000, "the last")
-        answered = len(bed.received) - 1
-        bed.received.clear()
-        if 0 < answered <= 200:  # a second's worth; a stalled machine gets another try
-            return
-    pytest.fail(f"{answered} of 1000 were answered")
+def test_error_indications_are_rationed(own_bed, backend):
+    bed = own_bed(Setup(backend))
+    leg, _ = V4.tunnel()
+    started = time.monotonic()
+    for batch in range(1, 11):
+        bed.put_on_cable(user_data(leg), bed.frames(user_data(leg)) * 100)
+        bed.loop.wait(lambda sent=100 * batch: bed.counts()[2]["unknown_leg"] == sent, "the drops")
+    bed.send(to_leg(leg, gtpu(0, kind=ECHO_REQUEST, sequence=1)))
+    bed.loop.wait(lambda: bed.model.sent[0] in bed.received, "the echo behind the last of them")
+    # 20 in each tenth of a second that has begun.
+    assert 20 <= len(bed.received) - 1 <= 20 * (2 + (time.monotonic() - started) * 10)
 
 
 def test_legs_and_counts_move_between_back_ends(own_bed):
@@ -219,12 +218,20 @@ def tunnel(loop, request):
 def test_a_neighbour_is_resolved_again_when_it_is_lost(tunnel):
     tunnel.network.core.ip(f"link set eth0 address {mac(7, 7).hex(':')}")
     tunnel.network.gateway.ip("neigh flush dev core0")
-    tunnel.loop.wait(
-        lambda: "00:07:07" in tunnel.network.gateway.run("ip", "neigh").stdout,
-        "the neighbour to be resolved, with no traffic to prompt it",
-    )
     tunnel.rig.barrier()
     tunnel.expect_path("fast")
+
+
+def test_a_stale_neighbour_is_confirmed_though_the_kernel_sees_no_traffic(tunnel):
+    gateway = tunnel.network.gateway
+    gateway.sysctl(f"ipv{tunnel.sides.core_version}/neigh/core0/delay_first_probe_time", 0)
+    tunnel.network.core.ip(f"link set eth0 address {mac(7, 7).hex(':')}")
+    gateway.ip(f"neigh change {tunnel.sides.node} dev core0 lladdr 02:00:00:00:07:07 nud stale")
+    tunnel.loop.wait(
+        lambda: "REACHABLE" in gateway.run("ip", "neigh", "show", tunnel.sides.node).stdout,
+        "the neighbour to be confirmed",
+    )
+    assert tunnel.path_taken() == "fast"
 
 
 def test_routes_and_their_mtu_are_followed(tunnel):
@@ -244,6 +251,16 @@ def test_routes_and_their_mtu_are_followed(tunnel):
 def test_a_sender_that_leaves_checksums_unfinished_is_forwarded(tunnel):
     tunnel.network.access.configure("ethtool", "-K", "eth0", "tx", "on")
     tunnel.expect_path("fast", 1001)
+    # TC leaves such a datagram alone, so this also shows that XDP splits by itself.
+    leg = replace(tunnel.sides.call()[0], flags=Flag.ACCEPT_MUX)
+    media = UdpPort(tunnel.network.core, tunnel.sides.node, leg.to[0].port)
+    tunnel.rig.write(leg)
+    tunnel.rig.barrier()
+    before = tunnel.rig.stats()["fast"]
+    tunnel.cell.send_to(mux_entry(leg, speech()) * 3, leg.address, PLAN.mux_port)
+    for _ in range(3):
+        media.expect(speech())
+    assert tunnel.rig.stats()["fast"] == before + 3
 
 
 def test_jumbo_frames_cross_in_the_fast_path(tunnel):

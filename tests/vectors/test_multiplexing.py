@@ -5,7 +5,7 @@ from dataclasses import replace
 from harness.media import iuup_initialisation, rtp
 from sim.bench.rig.client import Flag
 
-from .packets import mux_entry, speech
+from .packets import mux_entry, speech, to_leg
 
 
 def open_calls(bed, sides, count):
@@ -71,3 +71,25 @@ def test_entries_are_mapped_copied_and_reported_like_any_packet(bed, sides):
     bed.send(sides.multiplexed(others[0], initialisation, *others[1:]))
     assert [event["port"] for event in bed.model.events] == [4444, 4444]
     bed.check(5, fast=False)
+
+
+def test_a_stream_of_datagrams_of_every_length_mixes_with_plain_packets(bed, sides):
+    legs = open_calls(bed, sides, 66)
+    datagrams = []
+    for count in range(1, 67):
+        packets = [rtp(bytes([count, n]) + bytes(n % 3), count) for n in range(count)]
+        datagrams.append(sides.multiplexed(*map(mux_entry, legs, packets)))
+        datagrams.append(to_leg(legs[0], speech(count)))
+    # In parts, because a veth queues 256 frames.
+    for first in range(0, len(datagrams), 6):
+        bed.send(*datagrams[first : first + 6])
+        bed.check(3 * (first // 2 + 2) + 3)
+
+
+def test_entries_may_leave_on_either_side(bed, sides):
+    onward, back = open_calls(bed, sides, 2)
+    _, to_target = sides.in_handover(*sides.call(1))[1].to
+    bed.write(replace(back, to=[to_target]))
+    for legs in ([back, back], [onward, back, onward], [onward]):
+        bed.send(sides.multiplexed(*(mux_entry(leg, speech(n)) for n, leg in enumerate(legs))))
+    bed.check(6)

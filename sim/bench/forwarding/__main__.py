@@ -15,7 +15,8 @@ CALLS = 1000
 ROUNDS = 5
 # 1,000 calls make 100 packets a millisecond. Longer bursts favour a relay that polls every socket.
 BURSTS = (100, 400)
-PASSES = 12  # over all streams, in one measurement
+# Passes over all streams in one measurement, so that each takes a few tenths of a second.
+PASSES = {"osmo-mgw": 4, "software": 15, "xdp": 50}
 ENTRIES = relays.CALLS_PER_CELL
 MUX_BURST = 7 * ENTRIES
 SPEED_TARGETS = {"software": 2, "xdp": 10}
@@ -32,7 +33,7 @@ def measure(
     testbed: Testbed, name: str, running: AbstractContextManager[relays.Relay], costs: Costs
 ) -> None:
     def add(case: int | str, streams: Sequence[Stream], burst: int, entries: int = 0) -> None:
-        cost = testbed.measure(streams, burst, PASSES * len(streams), entries)
+        cost = testbed.measure(streams, burst, PASSES[name] * len(streams), entries)
         costs.setdefault((name, case), []).append(cost)
 
     with running as relay:
@@ -44,8 +45,9 @@ def measure(
         if name in SPEED_TARGETS:
             uplink = [stream for stream in relay.streams if stream.side == ACCESS]
             uplink = uplink[: len(uplink) // MUX_BURST * MUX_BURST]
-            add("singly", uplink, MUX_BURST)
-            add("split", uplink, MUX_BURST, ENTRIES)
+            for _ in range(2):
+                add("singly", uplink, MUX_BURST)
+                add("split", uplink, MUX_BURST, ENTRIES)
 
 
 def ratios(costs: Sequence[float], others: Sequence[float]) -> list[float]:
