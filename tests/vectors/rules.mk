@@ -1,3 +1,0 @@
-ifndef RIG
-include sim/bench/rules.mk
-endif
