@@ -5,9 +5,9 @@
 
 static bool on_up(void *context, const struct association_info *info, uintptr_t *tag)
 {
-	struct daemon *daemon = context;
+	const struct cell_listener *listener = context;
 
-	*tag = gateway_access_up(daemon->gateway, ACCESS_IUH, info->id, &info->peer,
+	*tag = gateway_access_up(listener->gateway, listener->port, info->id, &info->peer,
 				 &info->local.address);
 	return *tag != 0;
 }
@@ -15,27 +15,39 @@ static bool on_up(void *context, const struct association_info *info, uintptr_t 
 static void on_message(void *context, uintptr_t tag, uint32_t ppid, uint16_t stream,
 		       struct bytes message)
 {
-	struct daemon *daemon = context;
+	const struct cell_listener *listener = context;
 
 	(void)stream;
-	gateway_access_message(daemon->gateway, ACCESS_IUH, tag, ppid, message);
+	gateway_access_message(listener->gateway, listener->port, tag, ppid, message);
 }
 
 static void on_down(void *context, uintptr_t tag, enum association_end end)
 {
-	struct daemon *daemon = context;
+	const struct cell_listener *listener = context;
 
 	(void)end;
-	gateway_access_down(daemon->gateway, ACCESS_IUH, tag);
+	gateway_access_down(listener->gateway, listener->port, tag);
+}
+
+static bool listen_on(struct daemon *daemon, enum access_port port, uint16_t number,
+		      struct error *error)
+{
+	const struct config *config = daemon->config;
+	struct cell_listener *listener = &daemon->cell_listeners[port];
+
+	*listener = (struct cell_listener){
+		.gateway = daemon->gateway,
+		.port = port,
+		.user = { listener, CELL_STREAMS, config->cell_queue, on_up, on_message, on_down },
+	};
+	return transport_listen(daemon->transport, &config->settings.access.addresses, number,
+				&listener->user, error);
 }
 
 bool cells_listen(struct daemon *daemon, struct error *error)
 {
 	const struct config *config = daemon->config;
 
-	daemon->cells = (struct transport_user){
-		daemon, CELL_STREAMS, config->cell_queue, on_up, on_message, on_down,
-	};
-	return transport_listen(daemon->transport, &config->settings.access.addresses,
-				config->iuh_port, &daemon->cells, error);
+	return listen_on(daemon, ACCESS_IUH, config->iuh_port, error) &&
+	       (!config->settings.iurh_proxy || listen_on(daemon, ACCESS_IURH, IURH_PORT, error));
 }

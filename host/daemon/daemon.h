@@ -7,6 +7,12 @@
 #include "host/daemon/links.h"
 #include "host/daemon/logger.h"
 
+struct cell_listener {
+	struct gateway *gateway;
+	enum access_port port;
+	struct transport_user user;
+};
+
 struct daemon {
 	const struct config *config;
 	struct loop loop;
@@ -22,7 +28,7 @@ struct daemon {
 	struct loop_watch driver_watch;
 
 	struct sctp_transport *transport;
-	struct transport_user cells;
+	struct cell_listener cell_listeners[ACCESS_IURH + 1];
 	struct links links;
 
 	struct provisioner *provisioner;
