@@ -21,24 +21,13 @@ static struct bearer *named_bearer(const struct ue *source, const struct tnl_rab
 	return connection ? bearer_find(connection, rab->rab_id, false) : NULL;
 }
 
-/* TS 25.469 9.2.32 leaves open whether the old transport is the source's end or the gateway's. */
-static bool knows_old_transport(const struct gateway *gateway, const struct bearer *bearer,
-				const struct transport *old)
-{
-	struct transport ours = local_end_transport(&gateway->user_plane, &bearer->access);
-
-	return transport_equal(old, &bearer->cell) || transport_equal(old, &ours);
-}
-
-/* Knowing the old transport of each RAB shows that the source has handed this very call over. */
-static bool describes_call(const struct gateway *gateway, const struct ue *source,
-			   const struct tnl_update *update)
+/* The old transport of each is to be ignored (TS 25.469 9.2.32). */
+static bool describes_call(const struct ue *source, const struct tnl_update *update)
 {
 	for (unsigned i = 0; i < update->rab_count; i++) {
 		const struct bearer *bearer = named_bearer(source, &update->rabs[i]);
 
-		if (!bearer || !bearer->established ||
-		    !knows_old_transport(gateway, bearer, &update->rabs[i].old))
+		if (!bearer || !bearer->established)
 			return false;
 	}
 	return update->rab_count > 0;
@@ -62,16 +51,13 @@ static struct ue *find_source(const struct gateway *gateway, const struct cell *
 {
 	if (!named || named->cell != target)
 		return named;
-	if (ue_is_connected(&named->iu) || !update->rab_count)
+	if (ue_is_connected(&named->iu))
 		return NULL;
 	hash_for_each(ue, &gateway->registry.ues_by_imsi, named->imsi, struct ue, by_imsi) {
-		if (ue->imsi == named->imsi && describes_call(gateway, ue, update))
+		if (ue->imsi == named->imsi && describes_call(ue, update))
 			return ue;
 	}
-
-	const struct bearer *bearer = bearer_at(&gateway->user_plane, &update->rabs[0].old);
-
-	return bearer && !named->imsi ? bearer->connection->ue : NULL;
+	return NULL;
 }
 
 static bool is_busy(const struct ue *source, const struct cell *target, const struct ue *target_ue)
@@ -139,7 +125,7 @@ void tnl_update_receive(struct gateway *gateway, struct cell *target,
 	struct ue *source = find_source(gateway, target, named, update);
 	struct ue *target_ue = source == named ? NULL : named;
 
-	if (!source || !describes_call(gateway, source, update))
+	if (!source || !describes_call(source, update))
 		refuse(gateway, target, update, CAUSE(RADIO_NETWORK, HNBAP_INVALID_UE_IDENTITY));
 	else if (!may_hand_over(source->cell, target))
 		refuse(gateway, target, update, CAUSE(RADIO_NETWORK, HNBAP_UE_NOT_ALLOWED));

@@ -23,9 +23,14 @@ class Handover:
             for rab_id, bearer in connection.bearers.items()
         }
 
-    def ask(self, old=lambda bearer: bearer.cell.transport):
+    def ask(self, old=None):
         moves = [
-            (connection.domain, rab_id, old(connection.bearers[rab_id]), end.transport)
+            (
+                connection.domain,
+                rab_id,
+                old or connection.bearers[rab_id].cell.transport,
+                end.transport,
+            )
             for (connection, rab_id), end in self.ends.items()
         ]
         self.target.send(relocation.tnl_update(self.context_id, moves))
@@ -110,9 +115,9 @@ def test_source_cannot_touch_the_call_afterwards(site):
     call.check()
 
 
-def test_old_transport_may_be_the_gateways_end(site):
+def test_old_transport_is_ignored(site):
     call = site.call()
-    Handover(site, [call], site.cell()).prepare(old=lambda bearer: bearer.cell.remote).complete()
+    Handover(site, [call], site.cell()).prepare(old=rab.Transport("0.0.0.0", 0)).complete()
     call.check()
 
 
@@ -167,12 +172,12 @@ def test_only_the_listed_pairs_of_cells_may(start, source, target, allowed):
     handover.check_target_is_shut_out(site)
 
 
-@pytest.mark.parametrize("fault", ["old transport", "context", "rab", "own address"])
+@pytest.mark.parametrize("fault", ["context", "rab", "own address"])
 def test_update_that_does_not_fit_the_call_fails(site, fault):
     call, target = site.call(), site.cell()
     bearer, end = call.bearers[1], relocation.end_at(site, target, CS)
     context_id = call.ue.context_id + (fault == "context")
-    old = rab.Transport(call.cell.address, 2) if fault == "old transport" else bearer.cell.transport
+    old = bearer.cell.transport
     new = bearer.cell.remote if fault == "own address" else end.transport
     target.send(relocation.tnl_update(context_id, [(CS, 1 + (fault == "rab"), old, new)]))
     target.expect(hnbap.TNLUpdateFailure, Context_ID=context_id)
