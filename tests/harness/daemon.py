@@ -78,6 +78,9 @@ class Daemon:
     def show(self, what):
         return self.json("show", what)
 
+    def node(self, name):
+        return next(node for node in self.show("core")["nodes"] if node["name"] == name)
+
     def expect_shown(self, what, **wanted):
         """Waits until those members of `show WHAT` have those values."""
         __tracebackhide__ = True

@@ -61,7 +61,15 @@ def default_config(network, access_ip=4, core_ip=4):
         },
         "user_plane": {"backend": "software"},
         # Small pools start sooner, and are searched for leaks sooner.
-        "limits": {"cells": 256, "ues": 1024, "connections": 1024, "tunnels": 255},
+        "limits": {
+            "cells": 256,
+            "ues": 1024,
+            "connections": 1024,
+            "tunnels": 255,
+            "pagings": 256,
+            "relocations": 256,
+            "iurh_connections": 256,
+        },
     }
 
 
