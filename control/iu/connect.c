@@ -68,7 +68,10 @@ static bool claims_own_group(const struct cell *cell, const struct pdu *pdu)
 			     : !claims_group || cell->mode != MODE_HYBRID;
 }
 
-/* A UE that knows of network sharing names its operator; any other may be served by any. */
+/*
+ * A UE that knows of network sharing names its operator; any other may be served by any. Only the
+ * gateway knows which operators it has tried, so it reroutes even if the cell offers to.
+ */
 static void choose_operators(const struct settings *settings, struct attempt *attempt)
 {
 	struct selection *selection = &attempt->selection;
@@ -78,9 +81,8 @@ static void choose_operators(const struct settings *settings, struct attempt *at
 	if (ranap_find_bits(&attempt->pdu, RANAP_IE_SELECTED_PLMN, 24, &plmn))
 		selection->operators = operator_of(settings, plmn);
 	else
-		attempt->may_reroute = settings->shared_plmns.count &&
-				       selection->nas.is_registration &&
-				       !ranap_has(&attempt->pdu, RANAP_IE_REDIRECT_ATTEMPT);
+		attempt->may_reroute =
+			settings->shared_plmns.count && selection->nas.is_registration;
 }
 
 static void describe(struct gateway *gateway, struct attempt *attempt)
@@ -169,6 +171,9 @@ void iu_connect(struct gateway *gateway, struct ue *ue, const struct rua_message
 		return;
 	}
 	describe(gateway, &attempt);
+	/* The core checks membership only if it is told the group. */
+	if (!ranap_has(&attempt.pdu, RANAP_IE_CSG_ID))
+		ue->csg_capable = false;
 	if (claims_own_group(ue->cell, &attempt.pdu) &&
 	    access_allows_connection(gateway, ue, attempt.selection.emergency))
 		route(gateway, &attempt);
