@@ -110,7 +110,8 @@ class Node(Inbox):
         self.loop.wait(lambda: self.resets, f"RESET at {self.name}")
         for link in self.core.links:
             link.round_trip()
-        return self.resets.pop(0)
+        reset, self.resets = self.resets[0], []
+        return reset
 
     def expect_request(self):
         """The next connection that the gateway asks for, not yet confirmed."""

@@ -104,14 +104,14 @@ class Daemon:
 
     def counting(self, name, count=1):
         """A block after which that counter must have risen by so much."""
-        return self._rising(lambda: self.show("counters")[name], count, name)
+        return self.rising(lambda: self.show("counters")[name], count, name)
 
     def dropping(self, count):
         """A block after which the user plane must have counted so many more drops."""
-        return self._rising(lambda: sum(self.show("dataplane")["drops"].values()), count, "drops")
+        return self.rising(lambda: sum(self.show("dataplane")["drops"].values()), count, "drops")
 
     @contextlib.contextmanager
-    def _rising(self, read, count, name):
+    def rising(self, read, count, name):
         before = read()
         yield
         self.loop.wait(lambda: read() >= before + count, f"{name} to rise by {count}")

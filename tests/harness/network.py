@@ -68,6 +68,11 @@ class Namespace:
         with self.entered(), open(f"/proc/sys/net/{name}", "w") as file:
             file.write(str(value))
 
+    def datagrams_for_no_port(self):
+        with self.entered(), open("/proc/thread-self/net/snmp") as file:
+            names, numbers = (line.split() for line in file if line.startswith("Udp:"))
+        return int(numbers[names.index("NoPorts")])
+
     def command(self, *words):
         """A command line that runs in the namespace, and ends if the test run is killed."""
         return ["setpriv", "--pdeathsig=KILL", "nsenter", f"--net={self.path}", *map(str, words)]
