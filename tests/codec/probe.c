@@ -19,6 +19,7 @@ static const struct {
 	{ "initial-ue", probe_initial_ue },
 	{ "rabs", probe_rabs },
 	{ "nas", probe_nas },
+	{ "relocation", probe_relocation },
 };
 
 void say(const char *name, int64_t number)

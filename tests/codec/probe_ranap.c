@@ -4,6 +4,7 @@
 #include "control/ranap/connectionless.h"
 #include "control/ranap/nas.h"
 #include "control/ranap/rab_list.h"
+#include "control/ranap/relocation.h"
 #include "tests/codec/probe.h"
 
 static uint8_t buffer[MESSAGE_MAX];
@@ -116,9 +117,27 @@ static void say_copy(const char *name, const struct rab_item *item, enum rab_fie
 	say_bytes(name, per_written(&out));
 }
 
-/* Numbers: the kind of list, then for the new transports their form, IPv6 or not, port or TEID. */
+/* By the IE id of the list. */
+static const enum rab_list_kind list_kinds[] = {
+	[RANAP_IE_ASSIGN_LIST] = RABS_TO_ASSIGN,
+	[RANAP_IE_RELEASE_LIST] = RABS_TO_RELEASE,
+	[RANAP_IE_ASSIGNED_LIST] = RABS_ASSIGNED,
+	[RANAP_IE_RELEASED_LIST] = RABS_RELEASED,
+	[RANAP_IE_FAILED_LIST] = RABS_FAILED,
+	[RANAP_IE_RELEASE_FAILED_LIST] = RABS_NOT_RELEASED,
+	[RANAP_IE_RELOCATION_SETUP_LIST] = RABS_TO_RELOCATE,
+	[RANAP_IE_RELOCATION_ACK_LIST] = RABS_RELOCATED,
+	[RANAP_IE_FORWARDING_LIST] = RABS_TO_FORWARD,
+	[RANAP_IE_ENHANCED_REQUEST_LIST] = RABS_ENHANCED_REQUEST,
+	[RANAP_IE_ENHANCED_RESPONSE_LIST] = RABS_ENHANCED_RESPONSE,
+	[RANAP_IE_ENHANCED_RELEASE_LIST] = RABS_ENHANCED_RELEASE,
+	[RANAP_IE_VOLUME_LIST] = RABS_WITH_VOLUMES,
+};
+
+/* Numbers: the list's id, then for the new transports their form, IPv6 or not, port or TEID. */
 void probe_rabs(const struct probe_request *request)
 {
+	enum rab_list_kind kind = list_kinds[request->numbers[0]];
 	struct probe_request context = *request;
 	struct rab_item item;
 	struct pdu pdu;
@@ -126,7 +145,7 @@ void probe_rabs(const struct probe_request *request)
 	if (!pdu_read(&pdu, request->bytes))
 		return;
 
-	struct rab_cursor cursor = rab_list(&pdu, request->numbers[0]);
+	struct rab_cursor cursor = rab_list(&pdu, kind);
 
 	while (rab_next(&cursor, &item)) {
 		say("ids", item.id);
@@ -141,11 +160,30 @@ void probe_rabs(const struct probe_request *request)
 		say_copy("pdp_types", &item, RAB_PDP_TYPES);
 	}
 	say("failed", cursor.in.failed);
-	say_bytes("written", rab_readdress(&pdu, request->numbers[0], request->numbers[1],
-					   readdress, &context, buffer));
-	if (request->numbers[0] == RABS_TO_ASSIGN)
+	say_bytes("written",
+		  rab_readdress(&pdu, kind, request->numbers[1], readdress, &context, buffer));
+	if (kind == RABS_TO_ASSIGN)
 		say_bytes("failure",
 			  ranap_build_assignment_failure(buffer, &pdu, RANAP_CAUSE_NO_RESOURCE));
+}
+
+void probe_relocation(const struct probe_request *request)
+{
+	struct relocation_target target;
+	struct pdu pdu;
+	uint16_t rnc_id;
+	plmn_id plmn;
+
+	if (!pdu_read(&pdu, request->bytes))
+		return;
+	if (ranap_find_relocation_target(&pdu, &target)) {
+		say("cell_id", target.cell_id);
+		say("instances", target.instances);
+	}
+	if (ranap_find_target_rnc(&pdu, &plmn, &rnc_id)) {
+		say("rnc", plmn);
+		say("rnc", rnc_id);
+	}
 }
 
 void probe_nas(const struct probe_request *request)

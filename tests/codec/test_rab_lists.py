@@ -10,20 +10,21 @@ from harness.arbitrary import Arbitrary, address_in, encodable, garblings, trans
 from harness.asn1 import ranap
 from harness.readings import answer, association, number
 
-# In the order of enum rab_list_kind: the message, and the id of the list's items.
+# The message, and the id of the list in it.
 LISTS = {
-    "to-assign": (ranap.RAB_AssignmentRequest, 53),
-    "to-release": (ranap.RAB_AssignmentRequest, 40),
-    "assigned": (ranap.RAB_AssignmentResponse, 51),
-    "released": (ranap.RAB_AssignmentResponse, 42),
-    "failed": (ranap.RAB_AssignmentResponse, 34),
-    "to-relocate": (ranap.RelocationRequest, 47),
-    "relocated": (ranap.RelocationRequestAcknowledge, 48),
-    "to-forward": (ranap.RelocationCommand, 26),
-    "enhanced-request": (ranap.EnhancedRelocationCompleteRequest, 189),
-    "enhanced-response": (ranap.EnhancedRelocationCompleteResponse, 191),
-    "enhanced-release": (ranap.EnhancedRelocationCompleteResponse, 209),
-    "with-volumes": (ranap.Iu_ReleaseComplete, 30),
+    "to-assign": (ranap.RAB_AssignmentRequest, 54),
+    "to-release": (ranap.RAB_AssignmentRequest, 41),
+    "assigned": (ranap.RAB_AssignmentResponse, 52),
+    "released": (ranap.RAB_AssignmentResponse, 43),
+    "failed": (ranap.RAB_AssignmentResponse, 35),
+    "release-failed": (ranap.RAB_AssignmentResponse, 39),
+    "to-relocate": (ranap.RelocationRequest, 49),
+    "relocated": (ranap.RelocationRequestAcknowledge, 50),
+    "to-forward": (ranap.RelocationCommand, 28),
+    "enhanced-request": (ranap.EnhancedRelocationCompleteRequest, 188),
+    "enhanced-response": (ranap.EnhancedRelocationCompleteResponse, 190),
+    "enhanced-release": (ranap.EnhancedRelocationCompleteResponse, 210),
+    "with-volumes": (ranap.Iu_ReleaseComplete, 31),
 }
 FORMS = ["raw", "nsap", "nsap-short"]
 ALTERNATIVES = {67: "transportLayerAddress", 13: "iuTransportAssociation"}
@@ -32,9 +33,8 @@ TYPES = RANAP.RANAP_IEs
 
 
 def messages(name, count):
-    """The message with only that list, whose id follows its items' but for one."""
-    kind, item_id = LISTS[name]
-    list_id = item_id + (2 if item_id in (26, 47, 48) else -1 if item_id in (189, 191) else 1)
+    """Each has only that list."""
+    kind, list_id = LISTS[name]
     ((ie_name, slot),) = ((n, slot) for n, slot in kind.slots.items() if slot.id == list_id)
     arbitrary = Arbitrary(name, TransportLayerAddress=transport_address)
     for _ in arbitrary.rounds(count):
@@ -112,7 +112,7 @@ def test_random_lists_are_read_and_readdressed_as_pycrate_does(probe, name):
         form, ipv6 = arbitrary.choice(FORMS), arbitrary.chance()
         id = arbitrary.getrandbits(arbitrary.choice([16, 32]))
         listed = items(message.value[1]["value"][1])
-        found = probe("rabs", message, list(LISTS).index(name), FORMS.index(form), ipv6, id)
+        found = probe("rabs", message, LISTS[name][1], FORMS.index(form), ipv6, id)
 
         def change(body, new=(form, ipv6, id)):
             for item in items(body):
@@ -131,7 +131,7 @@ def test_random_lists_are_read_and_readdressed_as_pycrate_does(probe, name):
 @pytest.mark.parametrize("name", LISTS)
 def test_garbled_lists_cause_no_stray_read_or_write(probe, name):
     answers = [
-        probe("rabs", raw, list(LISTS).index(name), 1, 1, 1)
+        probe("rabs", raw, LISTS[name][1], 1, 1, 1)
         for arbitrary, message in messages(name, 8)
         for raw in garblings(arbitrary, message.raw, 40)
     ]

@@ -29,7 +29,8 @@ KINDS = [
     ranap.DirectInformationTransfer,
     ranap.UplinkInformationExchangeRequest,
 ]
-RANGE_END = 282
+SOURCE_CONTAINER, TARGET_ID, EXTENDED_RNC_ID, RANGE_END = 61, 62, 171, 282
+CONTAINER = RANAP.RANAP_IEs.SourceRNC_ToTargetRNC_TransparentContainer
 
 
 def by_name(kind):
@@ -58,12 +59,14 @@ def area(choice):
     return [number(lai["pLMNidentity"]), number(lai["lAC"]), *rac]
 
 
+def extension_values(item, id):
+    return [ie["extensionValue"][1] for ie in item.get("iE-Extensions", []) if ie["id"] == id]
+
+
 def ranges(message):
     found = []
     for item in values.items_of(message.fields.get("IuSigConIdList")):
-        ends = [
-            ie["extensionValue"][1] for ie in item.get("iE-Extensions", []) if ie["id"] == RANGE_END
-        ]
+        ends = extension_values(item, RANGE_END)
         found += [number(item["iuSigConId"]), number((ends or [item["iuSigConId"]])[0])]
     return found
 
@@ -158,6 +161,27 @@ def test_a_connection_id_is_replaced_and_nothing_else(probe):
             area=area(("lAI", message.LAI)),
             written=ranap.replace(message, IuSigConId=id).raw,
         )
+
+
+def test_the_target_of_a_relocation_is_found(probe):
+    arbitrary = generator("relocation")
+    for _ in arbitrary.rounds(150):
+        container = arbitrary.value(CONTAINER)
+        target = arbitrary.value(RANAP.RANAP_IEs.TargetID)
+        ies = [
+            unknown_ie(TARGET_ID, RANAP.RANAP_IEs.TargetID.to_aper(target)),
+            unknown_ie(SOURCE_CONTAINER, CONTAINER.to_aper(container)),
+        ]
+        message = ranap.encode(ranap.RelocationRequired, extra=ies)
+        wanted = {}
+        if "targetCellId" in container:
+            wanted["cell_id"] = container["targetCellId"]
+            wanted["instances"] = container["numberOfIuInstances"]
+        if target[0] == "targetRNC-ID":
+            rnc = target[1]
+            extended = extension_values(rnc, EXTENDED_RNC_ID)
+            wanted["rnc"] = [number(rnc["lAI"]["pLMNidentity"]), (extended or [rnc["rNC-ID"]])[0]]
+        assert probe("relocation", message) == answer(**wanted), (container, target)
 
 
 @pytest.mark.parametrize(
