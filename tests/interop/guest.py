@@ -41,7 +41,7 @@ def _hide_extended_registers():
 
 
 class Guest:
-    """Its interface vec0 is a tap of the namespace. It works in `folder`, as /mnt."""
+    """Its interface vec0 is a tap of the namespace. It can write only to `folder` and /run."""
 
     def __init__(self, namespace, tap):
         self.loop = namespace.loop

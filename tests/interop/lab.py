@@ -5,6 +5,7 @@ Debian's Osmocom core in a guest, wired to the namespaces of a test.
 """
 
 import contextlib
+import itertools
 import re
 import signal
 import socket
@@ -20,14 +21,15 @@ from .guest import Guest
 CONFIGS = Path(__file__).with_name("osmocom")
 VTY_PORTS = {"stp": 4239, "hlr": 4258, "mgw": 4243, "ggsn": 4260, "msc": 4254, "sgsn": 4245}
 STP_ADDRESS = core_address(2)
+STP_PATHS = (3, 4)  # it is also at 198.18.N.2, for a gateway within the guest
 OBSERVER_ADDRESS = core_address(254)
 GGSN_TUNNEL_ADDRESS = "198.18.45.1"
-START_TIMEOUT_S = 90
+START_TIMEOUT_S = 60
 
 # The key and OPc of test set 1 in TS 35.208.
 KEY = "465b5ce8b199b49faa5f0a2ee238a6bc"
 OPC = "cd63cb71954a9f4e48a5994e37a02baf"
-SUBSCRIBERS = {f"00101{number:010}": str(1000 + number) for number in range(1, 11)}
+SUBSCRIBERS = {f"00101{number:010}": str(1000 + number) for number in range(1, 31)}
 
 COMMON_CONFIG = f"""\
 log stderr
@@ -59,17 +61,19 @@ class Lab:
     def __init__(self, loop):
         self.loop = loop
         self.network = Network(loop)
+        self.unused_subscribers = iter(SUBSCRIBERS.items())
         self._wire()
         self.guest = Guest(self.network.core, "tap0")
         self.guest.run(
             "ip link set vec0 up",
             "ethtool -K vec0 tx off",
             *(f"ip address add {core_address(host)}/24 dev vec0" for host in range(2, 6)),
-            *(f"ip link add path{net} up type veth peer name core{net}" for net in (3, 4)),
-            *(f"ip address add 198.18.{net}.2/24 dev path{net}" for net in (3, 4)),
+            *(f"ip link add path{net} up type veth peer name core{net}" for net in STP_PATHS),
+            *(f"ip address add 198.18.{net}.2/24 dev path{net}" for net in STP_PATHS),
         )
         for node in VTY_PORTS:
             self.start(node)
+        self._hasten_hlr()
         self._provision()
 
     def _wire(self):
@@ -83,6 +87,16 @@ class Lab:
         self.network.gateway.claim(access_address(1), self.network.access_interface)
         self.network.gateway.claim(core_address(1), self.network.core_interface)
 
+    def _hasten_hlr(self):
+        """
+        osmo-sgsn accepts an attach before it has the subscriber's data, and loses a Service Request
+        that comes in between. Simulated handsets are that quick unless the HLR answers at once.
+        """
+        self.guest.run(
+            "chrt --fifo --pid 1 $(cat /run/hlr/pid)",
+            "ip route replace local 127.0.0.1 dev lo table local quickack 1",
+        )
+
     def _provision(self):
         for imsi, msisdn in SUBSCRIBERS.items():
             self.vty(
@@ -94,13 +108,17 @@ class Lab:
         for node in ("msc", "sgsn"):
             self.expect_vty(node, "show cs7 instance 0 asp", "ASP_ACTIVE")
 
+    def take_subscribers(self, count):
+        """The IMSI and number of each."""
+        return list(itertools.islice(self.unused_subscribers, count))
+
     def start(self, node, config=None):
         """Starts osmo-NODE, with its file from the osmocom folder unless one is given."""
         config = config or (CONFIGS / f"osmo-{node}.cfg").read_text()
         (self.guest.folder / f"{node}.cfg").write_text(COMMON_CONFIG + config)
         self.guest.run(
             f"mkdir -p /run/{node} && cd /run/{node}",
-            f"osmo-{node} -c /mnt/{node}.cfg >>/mnt/{node}.log 2>&1 &",
+            f"osmo-{node} -c $FOLDER/{node}.cfg >>$FOLDER/{node}.log 2>&1 &",
             "echo $! >pid",
         )
         self.loop.wait(
@@ -112,6 +130,10 @@ class Lab:
     def kill(self, node):
         self.guest.run(f"kill -KILL $(cat /run/{node}/pid)")
         self.loop.wait(lambda: not self._listens(node), f"osmo-{node} to end")
+
+    def restart(self, node, config=None):
+        self.kill(node)
+        self.start(node, config)
 
     def log(self, node):
         return self.guest.read(f"{node}.log")
@@ -153,6 +175,19 @@ class Lab:
         return gateway
 
 
+def expect_nodes(gateway, **wanted):
+    """Waits until each of those nodes has that state in `show core`."""
+
+    def states():
+        return {node["name"]: node["state"] for node in gateway.show("core")["nodes"]}
+
+    gateway.loop.wait(
+        lambda: wanted.items() <= states().items(),
+        lambda: f"{wanted}, not {states()}",
+        START_TIMEOUT_S,
+    )
+
+
 def main():
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with contextlib.closing(Loop()) as loop, contextlib.suppress(KeyboardInterrupt):
@@ -162,7 +197,10 @@ def main():
         print(f"The gateway's log: {gateway.log_path}; its socket: {gateway.socket_path}")
         print(f"Cells reach {access_address(1)} from: nsenter --net={lab.network.access.path}")
         print(f"VTYs are at {STP_ADDRESS} from: nsenter --net={lab.network.core.path}")
-        print(f"Subscribers: {SUBSCRIBERS}, with K {KEY} and OPc {OPC}", flush=True)
+        print(
+            f"Subscribers count up from {lab.take_subscribers(1)[0]}; K {KEY} and OPc {OPC}",
+            flush=True,
+        )
         while True:
             loop.turn(1)
 
