@@ -34,12 +34,12 @@ static bool describes_call(const struct ue *source, const struct tnl_update *upd
 }
 
 static bool reaches_target(const struct gateway *gateway, const struct ue *source,
-			   const struct tnl_update *update)
+			   const struct cell *target, const struct tnl_update *update)
 {
 	for (unsigned i = 0; i < update->rab_count; i++) {
 		const struct bearer *bearer = named_bearer(source, &update->rabs[i]);
 
-		if (!bearer_can_reach(gateway, bearer, &bearer->access, &update->rabs[i].new))
+		if (!bearer_cell_may_name(gateway, bearer, target, &update->rabs[i].new))
 			return false;
 	}
 	return true;
@@ -131,7 +131,7 @@ void tnl_update_receive(struct gateway *gateway, struct cell *target,
 		refuse(gateway, target, update, CAUSE(RADIO_NETWORK, HNBAP_UE_NOT_ALLOWED));
 	else if (is_busy(source, target, target_ue))
 		refuse(gateway, target, update, CAUSE(PROTOCOL, PROTOCOL_WRONG_STATE));
-	else if (reaches_target(gateway, source, update) &&
+	else if (reaches_target(gateway, source, target, update) &&
 		 (source->iu.relocation ||
 		  relocation_begin(gateway, RELOCATION_RNSAP, source, target, target_ue)))
 		prepare(gateway, source->iu.relocation, update);

@@ -290,6 +290,22 @@ def test_a_response_for_a_rab_never_asked_for_shows_the_core_no_cell_address(sit
     expect_bearers(site, 0)
 
 
+def test_a_cell_cannot_aim_a_bearer_at_the_core_network(site, domain):
+    for host in (2, 20, 21, 200):
+        connection = site.connect(domain=domain)
+        bearer = connection.bearer()
+        connection.request(bearer)
+        aimed = dataclasses.replace(bearer.cell.transport, address=site.core_host(host))
+        connection.iuh.send(rab.response([rab.done_item(1, aimed)]))
+        connection.iu.expect_release()
+        connection.iuh.expect_disconnect()
+    site.gateway.expect_idle()
+
+
+def test_a_cell_may_have_a_second_address_for_its_bearers(anchor, domain):
+    anchor.connect(domain=domain).set_up(cell_address=anchor.access_host(250)).check()
+
+
 def test_the_cell_is_given_the_address_that_it_dialled(start, backend):
     addresses = ["198.18.1.1", "198.18.1.2"]
     site = start(backend=backend, access={"addresses": addresses})
