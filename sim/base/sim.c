@@ -15,7 +15,6 @@
 #include "sim/base/capture.h"
 
 #define SHUTDOWN_MS 1000
-#define DIAL_INTERVAL_MS 300
 #define SPARE_ASSOCIATIONS 512 /* for links, and the cells of a replay */
 
 static void on_signal(struct loop_watch *watch, uint32_t events)
@@ -47,7 +46,6 @@ static bool open_sctp(struct sim *sim)
 
 	config.udp_port = sim->options->udp_port;
 	config.max_associations = 2 * sim->options->cell_count + SPARE_ASSOCIATIONS;
-	config.dial_interval_ms = DIAL_INTERVAL_MS;
 	if (sim->capture) {
 		config.tap = capture_sctp;
 		config.tap_context = sim->capture;
@@ -72,17 +70,24 @@ bool sim_open(struct sim *sim, const struct options *options)
 	return !sim->failed;
 }
 
-void sim_close(struct sim *sim)
+void sim_close_sctp(struct sim *sim)
 {
 	uint64_t deadline_ms = monotonic_ms() + SHUTDOWN_MS;
+
+	if (!sim->sctp)
+		return;
+	transport_close_all(sim->sctp);
+	while (!transport_is_idle(sim->sctp) && sim->loop.now_ms < deadline_ms)
+		loop_turn(&sim->loop, sim->loop.now_ms + TIMER_TICK_MS);
+	transport_free(sim->sctp);
+	sim->sctp = NULL;
+}
+
+void sim_close(struct sim *sim)
+{
 	struct error error;
 
-	if (sim->sctp) {
-		transport_close_all(sim->sctp);
-		while (!transport_is_idle(sim->sctp) && sim->loop.now_ms < deadline_ms)
-			loop_turn(&sim->loop, sim->loop.now_ms + TIMER_TICK_MS);
-		transport_free(sim->sctp);
-	}
+	sim_close_sctp(sim);
 	if (sim->capture && !capture_close(sim->capture, &error))
 		sim_fail(sim, "%s", error.text);
 	loop_free(&sim->loop);

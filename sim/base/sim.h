@@ -24,6 +24,8 @@ struct sim {
 /* sim_close() is due whether it succeeds or not. */
 bool sim_open(struct sim *sim, const struct options *options);
 void sim_close(struct sim *sim);
+/* Ends every association and listener, which their users must outlive. It may be called again. */
+void sim_close_sctp(struct sim *sim);
 
 /* Keeps the first failure, and returns false. */
 bool sim_fail(struct sim *sim, const char *format, ...) __attribute__((format(printf, 2, 3)));

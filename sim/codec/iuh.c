@@ -86,6 +86,12 @@ static void write_open_access(struct per_writer *out, const struct message *mess
 	per_write_enumerated(out, ACCESS_MODE_OPEN, 3);
 }
 
+/* Real ones may leave their access mode out. */
+static bool is_simulated_cell(const struct message *message)
+{
+	return message->identity != NULL;
+}
+
 static void write_iurh_address(struct per_writer *out, const struct message *message)
 {
 	bool is_v4 = ip_is_v4(&message->iurh_address);
@@ -171,7 +177,7 @@ static void write_rab_list(struct per_writer *out, const struct message *message
 			continue;
 		per_write_bits(out, 0, 2);
 		per_write_fixed(out, rab->id, 8);
-		write_transport_info(out, &rab->transport); /* the old one, ignored (9.2.32) */
+		write_transport_info(out, &message->old_transports[domain]);
 		write_transport_info(out, &rab->transport);
 		per_write_bits(out, domain, 1);
 	}
@@ -236,7 +242,9 @@ static const struct field cell_id = { .id = 11, write_cell_id };
 static const struct field registration_cause = { .id = 12, write_normal };
 static const struct field capabilities = { .id = 13, write_capabilities };
 static const struct field rnc_id = { .id = 14, NULL, read_rnc_id };
-static const struct field access_mode = { .id = 18, write_open_access, .is_extension = true };
+static const struct field access_mode = {
+	.id = 18, write_open_access, NULL, is_simulated_cell, true
+};
 static const struct field mux_port = { .id = 19, NULL, read_mux_port, has_mux_port, true };
 static const struct field rab_list = { .id = 22, write_rab_list };
 static const struct field update_cause = { .id = 26, write_update_cause };

@@ -111,6 +111,7 @@ struct message {
 	struct cause cause;
 	const char *identity;
 	uint16_t mux_port;
+	struct transport old_transports[DOMAIN_COUNT]; /* of a TNL update */
 	uint32_t sender_cell_id;
 	struct ip_address iurh_address; /* not set: the cell has no Iurh */
 
@@ -121,7 +122,8 @@ struct message {
 	uint32_t connection_id;
 	uint32_t tmsi; /* 0: none */
 	bool is_sms;
-	struct bytes integrity_key, cipher_key;
+	struct bytes integrity_key, cipher_key;	       /* in an answer, they ask for the next two */
+	uint8_t integrity_algorithm, cipher_algorithm; /* the first permitted, or the chosen */
 	uint8_t iu_instances;
 	struct bytes container; /* a transparent one. Made up for a cell that gives none */
 };

@@ -155,12 +155,26 @@ static void write_integrity(struct per_writer *out, const struct message *messag
 	write_key(out, UIA1, message->integrity_key);
 }
 
+static struct bytes read_key(struct per_reader *in, uint8_t *first_algorithm)
+{
+	uint32_t count;
+
+	per_read_flag(in);
+	count = per_read_range(in, 1, 16);
+	*first_algorithm = per_read_range(in, 0, 15);
+	for (; count > 1; count--)
+		per_read_range(in, 0, 15);
+	return per_read_octets(in, AKA_KEY_SIZE);
+}
+
 static void read_integrity(struct per_reader *in, struct message *message)
 {
-	per_read_flag(in);
-	for (uint32_t left = per_read_range(in, 1, 16); left; left--)
-		per_read_range(in, 0, 15);
-	message->integrity_key = per_read_octets(in, AKA_KEY_SIZE);
+	message->integrity_key = read_key(in, &message->integrity_algorithm);
+}
+
+static void read_encryption(struct per_reader *in, struct message *message)
+{
+	message->cipher_key = read_key(in, &message->cipher_algorithm);
 }
 
 static void write_encryption(struct per_writer *out, const struct message *message)
@@ -187,8 +201,12 @@ static void write_second_of_two(struct per_writer *out, const struct message *me
 
 static void write_chosen_integrity(struct per_writer *out, const struct message *message)
 {
-	(void)message;
-	per_write_range(out, UIA1, 0, 15);
+	per_write_range(out, message->integrity_algorithm, 0, 15);
+}
+
+static void write_chosen_encryption(struct per_writer *out, const struct message *message)
+{
+	per_write_range(out, message->cipher_algorithm, 0, 15);
 }
 
 /* The end of a Source ID or Target ID, whose first optional bit said whether this follows. */
@@ -283,9 +301,12 @@ static const struct field domain = { .id = RANAP_IE_DOMAIN,
 				     layout_read_domain };
 static const struct field cause = { .id = RANAP_IE_CAUSE, write_cause, read_cause };
 static const struct field any_cause = { .id = RANAP_IE_CAUSE, NULL, read_cause, is_from_rnc };
+static const struct field chosen_encryption = {
+	.id = 5, write_chosen_encryption, NULL, has_cipher_key
+};
 static const struct field chosen_integrity = { .id = 6, write_chosen_integrity };
 static const struct field encryption = {
-	.id = RANAP_IE_ENCRYPTION, write_encryption, NULL, has_cipher_key
+	.id = RANAP_IE_ENCRYPTION, write_encryption, read_encryption, has_cipher_key
 };
 static const struct field integrity = {
 	.id = RANAP_IE_INTEGRITY, write_integrity, read_integrity, has_integrity_key
@@ -342,7 +363,7 @@ const struct layout ranap_layouts[] = {
 	{ IU_SECURITY_COMMAND, REJECT, "SECURITY MODE COMMAND",
 	  { { &integrity, REJECT }, { &encryption, IGNORE }, { &key_status, REJECT } } },
 	{ IU_SECURITY_COMPLETE, REJECT, "SECURITY MODE COMPLETE",
-	  { { &chosen_integrity, REJECT } } },
+	  { { &chosen_integrity, REJECT }, { &chosen_encryption, IGNORE } } },
 	{ IU_SECURITY_REJECT, REJECT, "SECURITY MODE REJECT", { { &cause, IGNORE } } },
 	{ IU_RAB_REQUEST, REJECT, "RAB ASSIGNMENT REQUEST", { { &rabs_to_set_up, IGNORE } } },
 	{ IU_RAB_RESPONSE, REJECT, "RAB ASSIGNMENT RESPONSE", { { &rabs_set_up, IGNORE } } },

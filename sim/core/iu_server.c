@@ -301,12 +301,8 @@ bool iu_server_open(struct iu_server *server, struct sim *sim, const struct iu_u
 
 void iu_server_close(struct iu_server *server)
 {
-	for (size_t i = 0; i < STP_MAX_LINKS; i++) {
-		if (server->stp.links[i].association)
-			transport_close(sim_of_server(server)->sctp,
-					server->stp.links[i].association);
-		server->stp.links[i] = (struct stp_link){ 0 };
-	}
+	sim_close_sctp(sim_of_server(server));
+	memset(server->stp.links, 0, sizeof(server->stp.links));
 	if (server->connections.live)
 		on_isolated(&server->stp);
 	pool_free(&server->connections);

@@ -33,7 +33,7 @@ struct iu_server {
 	uint8_t reset_domains; /* a bit for each that has had the gateway's RESET */
 };
 
-/* iu_server_close() is due whether it succeeds or not. */
+/* iu_server_close() is due whether it succeeds or not. It ends all SCTP, so it comes last. */
 bool iu_server_open(struct iu_server *server, struct sim *sim, const struct iu_user *user);
 void iu_server_close(struct iu_server *server);
 /* Until the gateway has reset both domains. Fails the simulation if it doesn't. */

@@ -248,6 +248,7 @@ void flows_run(struct sim *sim)
 	for (unsigned i = 0; going && i < flow_count(options); i++)
 		going = run_flow(&stage, flow_at(options, i)->name, flow_at(options, i)->run);
 	ran_close(&stage.ran);
+	sim_close_sctp(sim);
 	if (stage.core)
 		core_close(&core);
 }

@@ -151,6 +151,7 @@ static void prepare_over_iurh(struct handset *handset)
 		struct rab_end rab = visit_far_end(source, domain);
 
 		target->domains[domain].connected = source->domains[domain].connected;
+		update.old_transports[domain] = rab.transport;
 		if (rab.id && visit_open_bearer(target, domain, &rab))
 			update.rabs[domain] = visit_own_end(target, domain);
 	}
@@ -222,12 +223,12 @@ void handover_speech_ready(struct handset *handset)
 	acknowledge_if_ready(&handset->handover);
 }
 
-/* The target numbers its RFCIs otherwise than the source did, as another make of cell might. */
+/* The two cells number their RFCIs differently, as two makes of cell might. */
 static void initialise_speech(struct handover *handover)
 {
 	int speech_rfci = rfci_find(&handover->source->voice.rfcis, &amr_formats[AMR_SPEECH]);
 
-	handover->target->voice.rfcis = rfci_set_from(speech_rfci + 1);
+	handover->target->voice.rfcis = rfci_set_from(speech_rfci == 0 ? 1 : 0);
 	handover->awaits_speech = true;
 	voice_initialise(&handover->target->voice);
 }

@@ -181,14 +181,16 @@ static void on_security_command(struct visit *visit, enum cn_domain domain,
 				const struct message *command)
 {
 	const struct aka_vector *keys = &visit->handset->domains[domain].keys;
+	struct message complete = *command; /* it chooses the first algorithms permitted */
 
 	if (!bytes_equal(command->integrity_key, bytes_of(keys->ik, sizeof(keys->ik)))) {
 		HANDSET_FAIL(visit->handset, "%s",
 			     "SECURITY MODE COMMAND has another integrity key than the USIM");
 		return;
 	}
-	visit_send_ranap(visit,
-			 &(struct message){ .type = IU_SECURITY_COMPLETE, .domain = domain });
+	complete.type = IU_SECURITY_COMPLETE;
+	complete.domain = domain;
+	visit_send_ranap(visit, &complete);
 	handset_served(visit->handset, domain);
 }
 

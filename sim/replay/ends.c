@@ -113,8 +113,6 @@ bool ends_open(struct ends *ends, struct sim *sim, uint32_t cell_count)
 
 void ends_close(struct ends *ends)
 {
-	for (size_t cell = 0; cell < SCRIPT_MAX_CELLS && ends->cells[cell].association; cell++)
-		transport_close(ends->sim->sctp, ends->cells[cell].association);
 	iu_server_close(&ends->core);
 	while (ends->arrivals)
 		free(ends_take_any(ends));

@@ -36,6 +36,7 @@ struct replay {
 	struct context *contexts;
 	size_t context_count;
 	size_t outcomes[OUTCOME_COUNT];
+	bool was_refused[SCRIPT_MAX_CELLS]; /* so nothing more of that cell can cross */
 
 	/* Of the line that is being played. */
 	const struct script_line *line;
@@ -273,7 +274,7 @@ static enum outcome play(struct replay *replay)
 
 	if (!replay->ends.cells[line->cell].is_up)
 		return FAULT(replay, "the gateway has ended the cell's association");
-	if (!is_sound)
+	if (!is_sound || replay->was_refused[line->cell])
 		return SKIPPED;
 	if (type == IUH_CONNECT || type == IUH_DIRECT_TRANSFER || type == IUH_DISCONNECT)
 		return play_on_connection(replay);
@@ -339,6 +340,8 @@ static void play_all(struct replay *replay, const struct script *script)
 			return;
 		}
 		replay->outcomes[outcome]++;
+		if (outcome == FAULTY && replay->message.type == HNB_REGISTER_ACCEPT)
+			replay->was_refused[replay->line->cell] = true;
 		if (outcome == FAULTY)
 			report(replay, replay->line->frame,
 			       message_describe(replay->line->protocol, replay->line->bytes).text,
