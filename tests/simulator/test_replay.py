@@ -1,0 +1,115 @@
+"""hnbgw-sim replay, through a sound gateway and through one that is made to look faulty."""
+
+import struct
+
+import pytest
+
+from harness.network import access_address
+from harness.sctp import with_checksum
+
+SCTP_UDP_PORT = 9899
+UNASSIGNED_PPID = 9999
+DATA_CHUNK, DATA_HEADER_SIZE = 0, 16
+# The end of the first handset's Location Updating Request.
+LANDMARK = bytes.fromhex("0910100000000010 3303")
+
+
+class Meddler:
+    """Stands for the gateway on Iuh, and passes each uplink DATA chunk through a function."""
+
+    def __init__(self, site, meddle):
+        self.meddle, self.cell = meddle, None
+        self.gateway = (site.options["gateway"], SCTP_UDP_PORT)
+        self.socket = site.outside.socket(access_address(99), SCTP_UDP_PORT)
+        site.options["gateway"] = access_address(99)
+        site.loop.watch(self.socket, self.relay)
+
+    def relay(self):
+        data, source = self.socket.recvfrom(65535)
+        if source == self.gateway:
+            self.socket.sendto(data, self.cell)
+            return
+        self.cell, packet, at = source, bytearray(data), 12
+        while at < len(packet):
+            kind, _, size = struct.unpack_from(">BBH", packet, at)
+            if kind == DATA_CHUNK and LANDMARK in packet[at : at + size]:
+                packet[at : at + size] = self.meddle(bytes(packet[at : at + size]))
+            at += size + -size % 4
+        packet[8:12] = bytes(4)
+        self.socket.sendto(with_checksum(bytes(packet)), self.gateway)
+
+
+@pytest.fixture
+def site(bench):
+    return bench(transport="udp")
+
+
+@pytest.fixture
+def record(site, tmp_path):
+    def record(*words):
+        capture = tmp_path / "recorded.pcap"
+        site.sim("run", "--ring-time=0", "--frames=1", "--pings=1", f"--capture={capture}", *words)
+        site.gateway.expect_idle()
+        return capture
+
+    return record
+
+
+def test_a_real_femtocells_capture_replays_cleanly(femtocell_site, captures):
+    [summary] = femtocell_site.sim("replay", captures / "iuh-attach-and-data.pcap")
+    assert (summary["messages"], summary["correct"], summary["faults"]) == (45, 45, 0)
+    femtocell_site.gateway.expect_idle()
+
+
+@pytest.fixture
+def femtocell_site(bench, backend):
+    return bench(plmn="901-98", user_plane={"backend": backend})
+
+
+def test_two_cells_with_paging_and_bearers_replay_cleanly(site, record):
+    [summary] = site.sim("replay", record("call", "sms", "data"))
+    assert summary["cells"] == 2
+    assert summary["correct"] == summary["messages"] > 100
+
+
+def replay_meddled(site, record, meddle, *options):
+    capture = record("--cells=1", "--handsets=1", "location-update")
+    Meddler(site, meddle)
+    *faults, summary = site.sim("replay", capture, *options, status=1)
+    assert summary["faults"] == len(faults)
+    assert faults[0]["frame"] > 0
+    assert faults[0]["message"] == "MM Location Updating Request in RUA CONNECT"
+    return faults
+
+
+def test_a_changed_message_is_reported(site, record):
+    changed = LANDMARK.replace(b"\x10\x33", b"\x20\x33")
+    [fault] = replay_meddled(site, record, lambda chunk: chunk.replace(LANDMARK, changed))
+    assert "sent 1033" in fault["fault"]
+    assert "arrived 2033" in fault["fault"]
+
+
+def test_a_lost_message_is_reported(site, record):
+    def disguise(chunk):
+        return chunk[:12] + UNASSIGNED_PPID.to_bytes(4) + chunk[DATA_HEADER_SIZE:]
+
+    faults = replay_meddled(site, record, disguise, "--timeout=6")
+    assert faults[0]["fault"] == "it did not reach the core"
+
+
+@pytest.mark.parametrize(
+    ("spoil", "complaint"),
+    [
+        (lambda whole: b"not a capture", "unknown file format"),
+        (lambda whole: whole[:24], "no HNB REGISTER REQUEST"),
+        (lambda whole: whole[:-5], "truncated"),
+    ],
+    ids=["text", "empty", "cut"],
+)
+def test_a_bad_file_is_refused(site, record, spoil, complaint):
+    capture = record("location-update")
+    capture.write_bytes(spoil(capture.read_bytes()))
+    result = site.loop.run(site.command("replay", capture))
+    assert result.returncode == 1
+    assert str(capture) in result.stderr
+    assert complaint in result.stderr
