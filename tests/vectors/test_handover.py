@@ -71,3 +71,22 @@ def test_only_data_frames_are_mapped(bed, sides):
     bed.send(to_leg(leg, rtp(iuup_initialisation())), to_leg(leg, with_csrc))
     bed.send(to_leg(leg, speech(rfci=8), rtcp=True))
     bed.check(7)
+
+
+def test_no_packet_is_lost_or_sees_half_of_an_update(bed, sides):
+    _, old = sides.tunnel()
+    new = replace(old, dscp=63, to=[replace(old.to[0], address=sides.target, teid=0x77777777)])
+    packet = user_data(old)
+    whole = set()
+    for leg in (old, new):
+        bed.write(leg)
+        bed.send(packet)
+        whole.update(bed.check(1))
+    frames = bed.frames(packet) * 100
+    for batch in range(1, 6):
+        # The pipe's buffer lets the rig go on writing while the packets come.
+        for leg in (old, new) * 150:
+            bed.rig.write(leg)
+        bed.put_on_cable(packet, frames)
+        bed.loop.wait(lambda sent=100 * batch: len(bed.received) == sent, "every packet")
+    assert set(bed.received) <= whole
