@@ -80,17 +80,11 @@ bool step_switch_on(struct stage *stage)
 	       for_handsets(&stage->ran, (struct errand){ camp, is_camped });
 }
 
-/* The second cell of a pair is set up by the first. */
-static bool is_first_of_pair(const struct cell *cell)
-{
-	return cell->index % 2 == 0;
-}
-
 static void greet_neighbour(struct ran *ran, uint32_t index)
 {
 	struct cell *cell = &ran->cells[index];
 
-	if (is_first_of_pair(cell) && !cell->knows_neighbour)
+	if (!cell->knows_neighbour)
 		cell_send(cell,
 			  &(struct message){ .type = IURH_SETUP_REQUEST,
 					     .cell_id = cell_identity(cell_neighbour(cell)) });
@@ -98,7 +92,7 @@ static void greet_neighbour(struct ran *ran, uint32_t index)
 
 static bool knows_neighbour(struct ran *ran, uint32_t index)
 {
-	return !is_first_of_pair(&ran->cells[index]) || ran->cells[index].knows_neighbour;
+	return ran->cells[index].knows_neighbour;
 }
 
 bool step_connect_neighbours(struct stage *stage)

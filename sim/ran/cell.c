@@ -140,6 +140,21 @@ static void on_rua(struct cell *cell, const struct message *rua)
 		visit_take_rua(cell, rua, &ranap);
 }
 
+/*
+ * A gateway learns whose Iurh association is whose from these messages, so it may offer a request
+ * to several cells, or refuse the first of a pair. The neighbour's own request then gets through.
+ */
+static void on_iurh_setup(struct cell *cell, const struct message *setup)
+{
+	if (setup->cell_id != cell_identity(cell))
+		return;
+	if (setup->type == IURH_SETUP_REQUEST)
+		cell_send(cell, &(struct message){ .type = IURH_SETUP_RESPONSE,
+						   .cell_id = setup->sender_cell_id });
+	if (setup->sender_cell_id == cell_identity(cell_neighbour(cell)))
+		cell->knows_neighbour = true;
+}
+
 static void dispatch(struct cell *cell, const struct message *message)
 {
 	switch (message->type) {
@@ -153,7 +168,6 @@ static void dispatch(struct cell *cell, const struct message *message)
 	case UE_REGISTER_REJECT:
 	case TNL_UPDATE_FAILURE:
 	case IUH_ERROR_INDICATION:
-	case IURH_SETUP_FAILURE:
 	case IURH_ERROR_INDICATION:
 		CELL_FAIL(cell, "the gateway sent %s %s: %s", message_protocol_name(message->type),
 			  message_name(message->type), message_cause_name(message));
@@ -170,11 +184,8 @@ static void dispatch(struct cell *cell, const struct message *message)
 		on_rua(cell, message);
 		break;
 	case IURH_SETUP_REQUEST:
-		cell_send(cell, &(struct message){ .type = IURH_SETUP_RESPONSE,
-						   .cell_id = message->sender_cell_id });
-		break;
 	case IURH_SETUP_RESPONSE:
-		cell->knows_neighbour = true;
+		on_iurh_setup(cell, message);
 		break;
 	case IURH_CONNECT:
 	case IURH_DIRECT_TRANSFER:

@@ -18,6 +18,7 @@ static uint64_t digest(const struct handset *handset, struct bytes rnsap)
 	return hash_bytes(&handset->ran->visits, rnsap);
 }
 
+/* The Iurh context id is the one on Iuh (TS 25.471 9.2.5). */
 static void send_rna(struct handset *handset, bool from_source, enum message_type type,
 		     struct bytes rnsap)
 {
@@ -26,7 +27,7 @@ static void send_rna(struct handset *handset, bool from_source, enum message_typ
 
 	cell_send(from_source ? source : target,
 		  &(struct message){ .type = type,
-				     .context_id = handset->index + 1,
+				     .context_id = handset->handover.source->context_id,
 				     .cell_id = cell_identity(from_source ? target : source),
 				     .cause = RELEASE_CAUSE_NORMAL,
 				     .payload = rnsap });
@@ -185,9 +186,10 @@ static void take_rnsap(struct handset *handset, struct cell *cell, struct bytes 
 void handover_take_rna(struct cell *cell, const struct message *rna)
 {
 	struct ran *ran = cell->ran;
-	uint32_t index = rna->context_id - 1;
-	struct handset *handset =
-		index < ran->sim->options->handset_count ? &ran->handsets[index] : NULL;
+	uint32_t sender = rna->sender_cell_id - ran->sim->options->first_cell_id;
+	bool is_new = rna->type == IURH_CONNECT && sender < ran->sim->options->cell_count;
+	struct visit *visit = visit_find(is_new ? &ran->cells[sender] : cell, rna->context_id);
+	struct handset *handset = visit ? visit->handset : NULL;
 
 	if (!handset || !handset->handover.is_under_way)
 		sim_fail(ran->sim, "cell %u: RNA %s for Iurh context %u, which it lacks",

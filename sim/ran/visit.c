@@ -13,7 +13,7 @@ static uint64_t key_of(const struct cell *cell, uint32_t context_id)
 	return (uint64_t)cell->index << 32 | context_id;
 }
 
-static struct visit *find(struct cell *cell, uint32_t context_id)
+struct visit *visit_find(struct cell *cell, uint32_t context_id)
 {
 	hash_for_each(visit, &cell->ran->visits, key_of(cell, context_id), struct visit, by_context)
 		if (visit->cell == cell && visit->context_id == context_id)
@@ -238,7 +238,7 @@ static void on_ranap(struct visit *visit, enum cn_domain domain, const struct me
 
 void visit_take_rua(struct cell *cell, const struct message *rua, const struct message *ranap)
 {
-	struct visit *visit = find(cell, rua->context_id);
+	struct visit *visit = visit_find(cell, rua->context_id);
 
 	if (ranap->type == IU_RELOCATION_REQUEST) {
 		handover_take_request(cell, rua->context_id, ranap);
@@ -277,7 +277,7 @@ static void on_deregistered(struct visit *visit, const struct message *message)
 void visit_take_hnbap(struct cell *cell, const struct message *message)
 {
 	struct handset *handset = ran_find_handset(cell->ran, message->imsi);
-	struct visit *visit = find(cell, message->context_id);
+	struct visit *visit = visit_find(cell, message->context_id);
 
 	if (message->type == UE_REGISTER_ACCEPT && handset && handset->serving->cell == cell &&
 	    handset->serving->state == VISIT_REGISTERING)

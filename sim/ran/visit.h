@@ -3,6 +3,8 @@
 
 #include "sim/ran/ran.h"
 
+/* NULL if the cell has no such context. */
+struct visit *visit_find(struct cell *cell, uint32_t context_id);
 void visit_register(struct visit *visit);
 /* Takes on a context id, from a registration or a handover. */
 void visit_adopt(struct visit *visit, uint32_t context_id, enum visit_state state);

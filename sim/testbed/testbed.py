@@ -167,7 +167,9 @@ class Testbed:
         return result.stdout
 
     def failure(self, what: str) -> TestbedError:
-        tail = self.log.read_text().splitlines()[-LOG_TAIL_LINES:]
+        # Cells take their leave after any failure, which says nothing about it.
+        lines = self.log.read_text().splitlines()
+        tail = [line for line in lines if "de-registered: normal" not in line][-LOG_TAIL_LINES:]
         return TestbedError("\n  ".join([f"{what}. The gateway's log ends:", *tail]))
 
     def await_gateway(self, gateway: "subprocess.Popen[str]") -> None:
