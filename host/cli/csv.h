@@ -11,6 +11,8 @@ bool csv_read(const char *name, const char *text, struct batch *batch, FILE *war
 
 /* Whether a header would mean that column by the label. */
 bool csv_labels_column(const char *label, const struct record_column *column);
+/* Whether a row that starts so is a line of totals, and no record. */
+bool csv_is_footer(const char *text);
 
 void csv_write_header(FILE *out, const struct record_kind *kind);
 /* No field becomes a formula in a spreadsheet, and csv_read() gives the same record again. */

@@ -36,6 +36,17 @@ bool csv_labels_column(const char *label, const struct record_column *column)
 	       (column->other_name && names_match(label, column->other_name));
 }
 
+bool csv_is_footer(const char *text)
+{
+	static const char *const words[] = { "total", "grand_total", "sum", "count", "```" };
+
+	for (size_t i = 0; i < ARRAY_SIZE(words); i++) {
+		if (names_match(text, words[i]))
+			return true;
+	}
+	return false;
+}
+
 static bool read_as_header(const struct csv_rows *rows, const struct record_kind *kind,
 			   struct header *header)
 {
@@ -127,6 +138,16 @@ static bool check_repeat(json_t *seen, const struct batch *batch, unsigned line,
 		    kind->columns[0].name, text.fields[0], (uint32_t)place);
 }
 
+/* A column with gaps is often saved as 7.0. Three zeros may be thousands, and stay. */
+static void drop_zero_fraction(char *number)
+{
+	char *point = number + strspn(number, "0123456789");
+
+	if (point > number && (*point == '.' || *point == ',') &&
+	    (!strcmp(point + 1, "0") || !strcmp(point + 1, "00")))
+		*point = '\0';
+}
+
 static bool take_row(const struct header *header, const struct csv_rows *rows, struct batch *batch,
 		     json_t *seen, struct error *error)
 {
@@ -140,6 +161,8 @@ static bool take_row(const struct header *header, const struct csv_rows *rows, s
 		unsigned position = header->positions[column];
 
 		fields[column] = position < rows->count ? rows->fields[position] : "";
+		if (kind->columns[column].type == COLUMN_INTEGER && position < rows->count)
+			drop_zero_fraction(rows->fields[position]);
 		/* An apostrophe in front is a spreadsheet's mark for text. */
 		if (kind->columns[column].type != COLUMN_TEXT && fields[column][0] == '\'')
 			fields[column]++;
@@ -147,6 +170,9 @@ static bool take_row(const struct header *header, const struct csv_rows *rows, s
 	/* Files that were joined repeat their header. */
 	if (csv_labels_column(fields[0], &kind->columns[0]))
 		return true;
+	if (csv_is_footer(fields[0]))
+		return FAIL(error, "%s: '%.40s' looks like the foot of the table: remove the row",
+			    kind->columns[0].name, fields[0]);
 	if (kind->columns[0].type == COLUMN_TEXT && is_rounded_number(fields[0]))
 		return FAIL(error,
 			    "%s: '%.40s' was rounded by a spreadsheet, and its digits are lost: "

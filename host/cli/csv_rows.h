@@ -13,9 +13,9 @@ struct csv_rows {
 	char *scratch; /* as long as the text; holds the fields of one row */
 	unsigned lines_taken;
 
-	unsigned line;			    /* on which the row starts */
-	unsigned count;			    /* of fields, without the empty ones at the end */
-	const char *fields[CSV_MAX_FIELDS]; /* unquoted and trimmed */
+	unsigned line;		      /* on which the row starts */
+	unsigned count;		      /* of fields, without the empty ones at the end */
+	char *fields[CSV_MAX_FIELDS]; /* unquoted and trimmed */
 };
 
 /* Takes the next row, while *at is not NUL. After a mistake it goes on with the next line. */

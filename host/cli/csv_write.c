@@ -18,7 +18,8 @@ static void write_text(FILE *out, const struct record_column *column, const char
 {
 	bool quoted = strpbrk(text, ",;|\" ");
 	bool disarms = starts_formula(text) || text[0] == '"' || text[0] == '\'' ||
-		       is_rounded_number(text) || csv_labels_column(text, column);
+		       is_rounded_number(text) || csv_is_footer(text) ||
+		       csv_labels_column(text, column);
 
 	if (quoted)
 		fputc('"', out);

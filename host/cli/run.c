@@ -107,7 +107,7 @@ static bool gather_records(const struct invocation *invocation, struct batch *ba
 
 	free(text);
 	return read ||
-	       FAIL(error, "%.600s%s\nNothing was imported.", cause.text,
+	       FAIL(error, "%.600s%s; nothing was imported", cause.text,
 		    undecoded ? ", or name its code page, as in --encoding windows-1252" : "");
 }
 

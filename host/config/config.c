@@ -8,8 +8,6 @@
 
 #define FILE_SIZE_LIMIT (1 << 20)
 #define USRSCTP_MAX_ASSOCIATIONS 40000
-/* For cells that have not registered yet, or have come back before their old association ended. */
-#define SPARE_ASSOCIATIONS 1000
 
 /* Timeouts that are left to their defaults give way to those that are set. */
 static void fit_timeouts(struct transport_config *sctp, const struct source *source)
@@ -27,6 +25,17 @@ static void fit_timeouts(struct transport_config *sctp, const struct source *sou
 			MIN(MAX(sctp->rto_initial_ms, sctp->rto_min_ms), sctp->rto_max_ms);
 }
 
+static void size_transport(struct transport_config *sctp, const struct settings *settings)
+{
+	uint32_t cells = settings->tunables[TUNABLE_MAX_CELLS];
+
+	sctp->kept_for_dials = MAX_LINKS;
+	sctp->max_associations = cells + (settings->iurh_proxy ? cells : 0) +
+				 settings->tunables[TUNABLE_SPARE_ASSOCIATIONS] + 2 * MAX_LINKS;
+	if (sctp->kind != TRANSPORT_KERNEL)
+		sctp->max_associations = MIN(sctp->max_associations, USRSCTP_MAX_ASSOCIATIONS);
+}
+
 static void derive(struct config *config, const struct source *source)
 {
 	struct settings *settings = &config->settings;
@@ -39,10 +48,7 @@ static void derive(struct config *config, const struct source *source)
 			config->link_udp_ports[i] = config->peer_udp_port;
 	}
 	fit_timeouts(&config->sctp, source);
-	config->sctp.max_associations = settings->tunables[TUNABLE_MAX_CELLS] + SPARE_ASSOCIATIONS;
-	if (config->sctp.kind != TRANSPORT_KERNEL)
-		config->sctp.max_associations =
-			MIN(config->sctp.max_associations, USRSCTP_MAX_ASSOCIATIONS);
+	size_transport(&config->sctp, settings);
 }
 
 static void give_warnings(const struct config *config, const struct source *source,

@@ -40,15 +40,12 @@ struct key {
 	const char *const *choices; /* ends in NULL */
 	const char *absent;	    /* in place of a default: what holds without the key */
 	bool required;
+	bool beside; /* a record's field that lives in an array of struct config, at its index */
 	const char *caveat; /* a warning for whoever sets it */
 
 	size_t count_offset, capacity; /* lists only */
 	const struct key_table *fields;
 	void (*init_record)(void *record);
-
-	/* A record's field that lives in an array of struct config instead, at the record's index.
-	 */
-	bool beside;
 };
 
 extern const struct key_table config_keys;

@@ -218,11 +218,9 @@ static const struct key top_keys[] = {
 	{ "user_plane.fpga.waveform", &text_type, AT(fpga.waveform),
 	  "A file for the simulated card to write its signals to", .absent = "none" },
 
-	{ "iurh.proxy", &flag_type, AT(settings.iurh_proxy), "Relays Iurh between cells",
-	  .caveat = NO_EFFECT },
+	{ "iurh.proxy", &flag_type, AT(settings.iurh_proxy), "Relays Iurh between cells" },
 	{ "mobility.hide_relocation", &flag_type, AT(settings.hide_relocation),
-	  "Hides relocation between cells from the core (TS 25.467 annex A)",
-	  .caveat = NO_EFFECT },
+	  "Hides relocation between cells from the core (TS 25.467 annex A)" },
 	{ "cell_broadcast.listen", &endpoint_type, AT(cell_broadcast_listen),
 	  "Where a cell broadcast centre connects", .caveat = NO_EFFECT },
 	{ "cell_broadcast.broadcast_lac", &number_type, AT(settings.broadcast_lac),

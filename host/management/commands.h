@@ -28,8 +28,8 @@ struct command {
 	const char *name;      /* two words */
 	const char *arguments; /* as the help shows them */
 	const char *meaning;
-	enum command_action action;
 	const struct record_kind *kind;
+	enum command_action action;
 	unsigned least_arguments, most_arguments;
 	bool is_listing; /* answers with rows */
 };

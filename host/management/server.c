@@ -93,7 +93,7 @@ static int open_socket(const char path[SOCKET_PATH_SIZE], struct error *error)
 
 	/* Nobody can connect before listen(), so the mode is set in time. */
 	if (fd >= 0 && bind(fd, (struct sockaddr *)&address, sizeof(address)) == 0 &&
-	    chmod(path, 0660) == 0 && listen(fd, SESSIONS_MAX) == 0)
+	    chmod(path, 0660) == 0 && listen(fd, SOMAXCONN) == 0)
 		return fd;
 	error_set(error, "cannot listen on %s: %s", path, strerror(errno));
 	if (fd >= 0)

@@ -12,6 +12,7 @@ struct association {
 	uint32_t id;
 	bool dialled, up;
 	uint16_t outbound_streams;
+	struct endpoint peer;
 	const struct transport_user *user;
 	uintptr_t tag;
 	void *channel; /* the stack's side */

@@ -4,6 +4,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "control/base/text.h"
 #include "host/sctp/stack.h"
 
 const struct counter_info transport_counter_table[TRANSPORT_COUNTER_COUNT] = {
@@ -227,7 +228,9 @@ const uint64_t *transport_counters(const struct sctp_transport *transport)
 struct association *association_accept(struct sctp_transport *transport,
 				       const struct transport_user *user, void *channel)
 {
-	struct association *association = take(transport, user);
+	bool has_room = transport->associations.live + transport->config.kept_for_dials <
+			transport->config.max_associations;
+	struct association *association = has_room ? take(transport, user) : NULL;
 
 	if (association)
 		association->channel = channel;
@@ -243,6 +246,7 @@ void association_report_up(struct sctp_transport *transport, struct association 
 
 	info.id = association->id;
 	association->up = true;
+	association->peer = info.peer;
 	association->outbound_streams = info.outbound_streams;
 	if (user->up(user->context, &info, &association->tag)) {
 		TRANSPORT_COUNT(transport, UP);
@@ -278,6 +282,11 @@ void association_report_down(struct sctp_transport *transport, struct associatio
 		TRANSPORT_COUNT(transport, LOST);
 	if (end == ASSOCIATION_RESTARTED)
 		TRANSPORT_COUNT(transport, RESTARTS);
+	/* Whoever dialled has a name for the peer, and tells of it. */
+	if (association->up && !association->dialled)
+		transport_log(transport, end == ASSOCIATION_OVERFLOWED ? LEVEL_WARNING : LEVEL_INFO,
+			      "association with %s ended: %s",
+			      endpoint_text(&association->peer).text, association_end_text(end));
 	give_back(transport, association);
 	if (known_to_user)
 		user->down(user->context, tag, end);

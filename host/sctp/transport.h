@@ -48,6 +48,7 @@ struct transport_config {
 	enum transport_kind kind;
 	uint16_t udp_port; /* the local one; 0: any */
 	uint32_t max_associations;
+	uint32_t kept_for_dials; /* of those, so that peers who dial us can't take them all */
 	uint32_t heartbeat_ms;
 	uint32_t rto_initial_ms, rto_min_ms, rto_max_ms;
 	uint32_t max_retransmissions;

@@ -5,8 +5,8 @@ import signal
 import socket
 import stat
 
-
 import pytest
+
 from harness.daemon import BIN, ROOT
 
 

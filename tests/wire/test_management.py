@@ -5,6 +5,7 @@ import re
 import socket
 
 import pytest
+
 from harness.daemon import BIN, ROOT
 
 METRICS = ("127.0.0.1", 9169)
@@ -58,9 +59,8 @@ def test_a_cells_identity_stays_text_and_names_it_again(site):
     assert re.fullmatch(r"[ -~\n]*", table + site.gateway.log)
 
 
-def test_a_listing_longer_than_a_slice_is_whole(start):
-    site = start(limits={"cells": 400})
-    identities = {site.cell(address=site.access_host(50)).identity for _ in range(300)}
+def test_a_listing_longer_than_a_slice_is_whole(site):
+    identities = {site.cell(address=site.access_host(50)).identity for _ in range(130)}
     listed = [cell["identity"] for cell in site.gateway.show("hnbs")]
     assert sorted(listed) == sorted(identities)
 

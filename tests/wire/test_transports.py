@@ -1,6 +1,7 @@
 """SCTP over raw IP and UDP, against the harness's own implementation."""
 
 import pytest
+
 from harness import sctp
 from harness.asn1 import hnbap
 from harness.cell import IUH_PORT, Cell

@@ -59,7 +59,8 @@ static void spreadsheet_forms_give_the_same_members(void **state)
 		"Members, "
 		"\"June\n,,\n\n,csg,imsi,\n,7,001010000000001,\n,,,\n,8,262011234567890\n\n",
 		" Csg \t Imsi\xc2\xa0\n 7\t001010000000001 \n8\t \"262011234567890\" \n",
-		"\"csg\",\"imsi\"\n\"7\",=\"001010000000001\"\ncsg,imsi\n0x8,'262011234567890\n",
+		"\"csg\",\"imsi\"\n\"7\",=\"001010000000001\"\n0x8,'262011234567890\ncsg,imsi",
+		"csg,imsi\n7.0,001010000000001\n8.00,262011234567890",
 	};
 
 	(void)state;
@@ -108,6 +109,8 @@ static const struct {
 	{ &member_records, "csg,imsi,n\n1,262011,\"a\n2,262012,\"b\"\n",
 	  "line 2: a quoted field goes on" },
 	{ &cell_records, "identity,csg\na,1\nb,1\na,2", "line 4: identity: 'a' is also on line 2" },
+	{ &member_records, MEMBERS "1.000,262011234567890", "line 4: csg: expected a number" },
+	{ &cell_records, "identity,csg\na,1\nTotal,1", "line 3: identity: 'Total' looks like" },
 	{ &cell_records, "identity\n1.23457E+15", "was rounded" },
 	{ &cell_records, CELL_HEADER ",open", "identity: expected 1 to 255 bytes" },
 	{ &cell_records, CELL_HEADER "a,hybrid", "a hybrid cell needs one" },
@@ -185,6 +188,7 @@ static void any_identity_survives_export_and_is_no_formula(void **state)
 		"\xef\xbc\x9d",
 		"\xe2\x80\xae",
 		"Identity",
+		"Sum",
 		"1.5E+3",
 		"|",
 	};
