@@ -11,6 +11,7 @@
 /* usrsctp looks at every timer in every tick. */
 #define TICK_MS 100
 #define KERNEL_CHECK_MS 1000
+#define WARNING_INTERVAL_MS 60000
 #define FIRST_DIAL_PORT 1024
 #define FIRST_DYNAMIC_PORT 49152
 
@@ -31,7 +32,7 @@ struct userspace {
 	struct paths paths;
 	uint16_t last_dial_port;
 	struct loop_task tick, check_kernel;
-	uint64_t last_tick_ms;
+	uint64_t last_tick_ms, next_warning_ms;
 };
 
 static struct endpoint local_end(const struct carrier *carrier, uint16_t port)
@@ -203,6 +204,22 @@ static struct path *path_for_stranger(struct userspace *stack, const struct path
 	return NULL;
 }
 
+/* To a dialling link, such a peer seems merely silent. */
+static void note_bad_packet(struct userspace *stack, const struct endpoint *from)
+{
+	uint64_t now_ms = stack->transport->loop->now_ms;
+
+	TRANSPORT_COUNT(stack->transport, BAD_PACKETS);
+	if (now_ms < stack->next_warning_ms)
+		return;
+	stack->next_warning_ms = now_ms + WARNING_INTERVAL_MS;
+	transport_log(
+		stack->transport, LEVEL_WARNING,
+		"dropped a packet from %s with a wrong checksum or port: if that is a kernel's "
+		"SCTP behind a veth or loopback, run 'ethtool -K DEV tx off' on its side",
+		ip_text(&from->address).text);
+}
+
 static void on_packet(void *context, struct carrier *carrier, const struct endpoint *from,
 		      uint8_t *packet, size_t size)
 {
@@ -223,7 +240,7 @@ static void on_packet(void *context, struct carrier *carrier, const struct endpo
 
 	if (!packet_verify_checksum(packet, size) || key.peer_port == 0) {
 		if (path || listener || transport->config.kind != TRANSPORT_RAW)
-			TRANSPORT_COUNT(transport, BAD_PACKETS);
+			note_bad_packet(stack, from);
 		return;
 	}
 	if (!path)

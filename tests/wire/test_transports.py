@@ -59,6 +59,7 @@ def test_a_packet_with_a_wrong_checksum_is_counted(site):
     packet = sctp.packet(IUH_PORT, IUH_PORT, association.peer_tag, sctp.chunk(sctp.ABORT))
     with site.gateway.counting("sctp_bad_packets"):
         association.stack.transmit(packet[:8] + bytes(4) + packet[12:], site.access_address)
+    site.gateway.expect_log("with a wrong checksum")
     site.gateway.expect_status(cells=1)
 
 

@@ -56,8 +56,7 @@ static void spreadsheet_forms_give_the_same_members(void **state)
 	static const char *const forms[] = {
 		"CSG;IMSI\n7;001010000000001\n8;262011234567890",
 		"sep=;\nIMSI;CSG ID\n001010000000001;7\n262011234567890;8\n",
-		"Members, "
-		"\"June\n,,\n\n,csg,imsi,\n,7,001010000000001,\n,,,\n,8,262011234567890\n\n",
+		"List, \"June\n,,\n\n,csg,imsi,\n,7,001010000000001,\n,,\n,8,262011234567890\n\n",
 		" Csg \t Imsi\xc2\xa0\n 7\t001010000000001 \n8\t \"262011234567890\" \n",
 		"\"csg\",\"imsi\"\n\"7\",=\"001010000000001\"\n0x8,'262011234567890\ncsg,imsi",
 		"csg,imsi\n7.0,001010000000001\n8.00,262011234567890",
