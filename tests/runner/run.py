@@ -101,7 +101,8 @@ def pytest():
     JUNIT_REPORT.unlink(missing_ok=True)
     # Namespaces, raw sockets and XDP need root.
     sudo = ["sudo", "--preserve-env=CI,HNBGW_CAPTURES"] if os.geteuid() else []
-    options = ["-q", f"-n{CORES}", "--durations=5", f"--junitxml={JUNIT_REPORT}"]
+    # One worker more than cores, since a test spends part of its time waiting for the kernel.
+    options = ["-q", f"-n{CORES + 1}", "--durations=5", f"--junitxml={JUNIT_REPORT}"]
     result = subprocess.run([*sudo, sys.executable, "-B", "-m", "pytest", *options, "tests"])
     for case in ElementTree.parse(JUNIT_REPORT).iter("testcase") if JUNIT_REPORT.exists() else []:
         outcomes = {child.tag for child in case}

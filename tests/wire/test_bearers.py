@@ -4,7 +4,7 @@ import dataclasses
 
 import pytest
 
-from harness import rab, values
+from harness import media, rab, values
 from harness.arbitrary import Addition, encodable
 from harness.asn1 import ranap, unknown_extension, unknown_ie
 from harness.site import msc, sgsn
@@ -315,3 +315,37 @@ def test_the_cell_is_given_the_address_that_it_dialled(start, backend):
             bearer = site.call(ue, domain).bearers[1]
             assert bearer.cell.remote.address == address
             bearer.check()
+
+
+def test_ports_that_another_program_holds_are_stepped_over(start, backend):
+    site = start(backend=backend, user_plane={"first_port": 20000, "last_port": 20005})
+    for port in (20000, 20003):
+        media.UdpPort(site.network.gateway, site.access_address, port)
+    bearer = site.call().bearers[1]
+    assert bearer.cell.remote.port == 20004
+    bearer.check()
+
+
+def test_a_user_plane_that_cannot_open_a_bearer_fails_only_that_one(start, backend):
+    site = start(backend=backend, user_plane={"first_port": 20000, "last_port": 20003})
+    call = site.call()
+    free_port = call.bearers[1].core.remote.port ^ 2
+    media.UdpPort(site.network.gateway, site.core_address, free_port)
+    call.iu.send(rab.request([rab.setup_item(2, call.bearer(2).core.transport)]))
+    assert rab.ids(call.iu.expect(ranap.RAB_AssignmentResponse).RAB_FailedList) == [2]
+    expect_bearers(site, 1)
+    call.check()
+
+
+def test_speech_is_marked_for_expedited_forwarding_and_data_is_not(anchor):
+    for domain, dscp in [(CS, 46), (PS, 0)]:
+        bearer = anchor.call(domain=domain).bearers[1]
+        anchor.warm_up(bearer)
+        assert (bearer.uplink().dscp, bearer.downlink().dscp) == (dscp, dscp)
+
+
+def test_a_call_and_a_data_session_with_the_default_limits(start, backend):
+    site = start(backend=backend, limits=None)
+    ue = site.cell().register_ue()
+    for domain in (CS, PS):
+        site.call(ue, domain).check()

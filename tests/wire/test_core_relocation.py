@@ -1,6 +1,7 @@
 """Relocation through the core, to and from our cells (TS 25.467 5.1.4, 5.9a)."""
 
 import pytest
+
 from harness import media, rab, relocation, values
 from harness.asn1 import hnbap, ranap, rua
 from harness.cell import RuaConnection, Ue

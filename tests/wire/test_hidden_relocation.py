@@ -1,6 +1,7 @@
 """Relocation with the gateway in the core's place (TS 25.467 A.3 to A.10)."""
 
 import pytest
+
 from harness import media, rab, relocation, values
 from harness.asn1 import hnbap, ranap
 from harness.hidden import HIDING, Hidden, talking

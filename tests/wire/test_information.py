@@ -36,7 +36,7 @@ def test_an_unknown_connectionless_procedure_is_treated_by_its_criticality(site)
         }
 
 
-def test_an_information_transfer_is_confirmed_once_for_all_cells(site):
+def test_an_information_transfer_is_confirmed_once_and_reaches_later_cells_too(site):
     cells = [site.cell(), site.cell()]
     areas = [{"lAC": b"\x00\x01", "listOF-SNAs": [1, 2]}]
     shared = {"pLMNs-in-shared-network": [{"pLMNidentity": values.plmn(), "lA-LIST": areas}]}
@@ -52,17 +52,27 @@ def test_an_information_transfer_is_confirmed_once_for_all_cells(site):
         cell.send(ranap.InformationTransferConfirmation(**answer))
     site.msc.expect(ranap.InformationTransferConfirmation, **answer)
     site.msc.expect_nothing()
+    site.cell().expect(indication)
 
 
-def test_a_cells_direct_information_transfer_reaches_the_sgsn(site):
+def test_direct_information_transfer_between_a_cell_and_the_sgsn(site):
     target = {"lAI": values.lai(9), "rAC": b"\x01", "cI": b"\x00\x07"}
     rim = {"rIMInformation": b"\x71\x54\x89", "rIMRoutingAddress": ("gERAN-Cell-ID", target)}
     message = ranap.DirectInformationTransfer(
         InterSystemInformationTransferType=("rIM-Transfer", rim), CN_DomainIndicator=PS, **OURS
     )
-    site.cell().send(message)
+    cell, uninterested = site.cell(), site.cell()
+    cell.send(message)
     site.sgsn.expect(message)
     site.msc.expect_nothing()
+
+    answer = ranap.DirectInformationTransfer(
+        InterSystemInformationTransferType=("rIM-Transfer", {"rIMInformation": b"\x70"}),
+        CN_DomainIndicator=PS,
+    )
+    site.sgsn.send(answer)
+    cell.expect(answer)
+    uninterested.expect_nothing()
 
 
 def test_each_uplink_information_exchange_is_answered_to_the_cell_that_began_it(site):

@@ -1,6 +1,7 @@
 """Iurh through the gateway (TS 25.471; TS 25.467 5.9.3, 7.3.2)."""
 
 import pytest
+
 from harness import relocation
 from harness.asn1 import hnbap, rna, unknown_ie
 from harness.iurh import Neighbour, cell_identity, rnc_identity

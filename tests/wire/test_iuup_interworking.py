@@ -1,6 +1,7 @@
 """Iu UP across a hidden relocation (TS 25.467 A.11)."""
 
 import pytest
+
 from harness import rab
 from harness.hidden import HIDING, Hidden, talking
 from harness.media import iuup, iuup_acknowledgement, iuup_initialisation, iuup_speech

@@ -1,5 +1,7 @@
 """A cell, a link or a node is lost with connections in every state. Nothing may remain."""
 
+import signal
+
 import pytest
 
 from harness import rab, values
@@ -105,6 +107,19 @@ def test_a_lost_cell_leaves_nothing(start, how):
     getattr(victim.cell.association, how)()
     victim.expect_released_at_core()
     expect_only(site, others, cells=1, ues=1)
+
+
+def test_a_cell_lost_while_its_legs_are_being_written_leaves_nothing(anchor, domain):
+    for _ in range(5):
+        connection = anchor.connect(domain=domain)
+        request = rab.request([rab.setup_item(1, connection.bearer().core.transport)])
+        # Stopped, the daemon finds both in one batch.
+        anchor.gateway.process.send_signal(signal.SIGSTOP)
+        connection.iu.send(request)
+        connection.cell.association.abort()
+        anchor.gateway.process.send_signal(signal.SIGCONT)
+        connection.iu.expect_release()
+    anchor.gateway.expect_idle(cells=0, ues=0)
 
 
 def go_unreachable(node):

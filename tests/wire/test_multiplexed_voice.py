@@ -3,6 +3,7 @@
 import struct
 
 import pytest
+
 from harness import media, relocation
 from harness.asn1 import hnbap
 from harness.hidden import HIDING, Hidden, talking

@@ -7,6 +7,7 @@ from harness.values import CS, PS
 
 LAST_STEP = 16
 DELAY_TOLERANT = 0x80
+DEVICE_PROPERTIES_LOW_PRIORITY = b"\xd1"  # TS 24.008 10.5.7.8
 HELD = {"overload_ignore": "10min", "overload_recover": "10min"}
 
 
@@ -72,10 +73,12 @@ def test_traffic_is_restored_step_by_step(start):
     assert admitted(site, 16) == [16]
 
 
-def test_overload_of_delay_tolerant_traffic_leaves_the_rest_alone(start):
+def test_overload_of_delay_tolerant_traffic_stops_only_that(start):
     site = start(timers=HELD)
     overload(site.msc, LAST_STEP, Priority_Class_Indicator=DELAY_TOLERANT)
     assert admitted(site, 8) == [8]
+    low_priority = values.location_updating_request(0x12345678) + DEVICE_PROPERTIES_LOW_PRIORITY
+    assert admitted(site, 8, nas=low_priority) == [0]
 
 
 def test_a_cells_overload_stays_here_and_spares_that_cell_some_paging(start):

@@ -151,3 +151,13 @@ def test_a_ue_that_registers_only_to_answer_a_page_reaches_the_node_that_paged(s
         cell.expect(values.paging(imsi))
         name = chosen(site, cell.register_ue(imsi), nas=values.paging_response(imsi))
         assert name == f"msc{number}"
+
+
+def test_the_answer_to_a_page_by_tmsi_goes_to_the_pager_whatever_its_nri(site):
+    cell, tmsi = site.cell(), tmsi_with_nri(5)
+    page = values.paging("001019000000001", TemporaryUE_ID=("tMSI", tmsi.to_bytes(4, "big")))
+    site.core.mscs[2].send(page)
+    cell.expect(page)
+    area = {"pLMNID": values.plmn(), "lAC": b"\x00\x01"}
+    ue = cell.register_ue(("tMSILAI", {"tMSI": (tmsi, 32), "lAI": area}))
+    assert chosen(site, ue, nas=values.paging_response(tmsi)) == "msc2"

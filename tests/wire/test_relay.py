@@ -258,3 +258,12 @@ def test_a_cells_error_indication_is_counted_and_not_answered(site):
     connection.cell.expect_nothing()
     site.msc.expect_nothing()
     connection.check()
+
+
+def test_a_cell_that_never_completes_a_release_leaves_nothing(start):
+    site = start(timers={"release_guard": "200ms"})
+    call = site.call()
+    call.downlink(RELEASE_COMMAND)
+    call.iuh.expect(rua.Disconnect)
+    call.iu.expect_release()
+    site.gateway.expect_idle()

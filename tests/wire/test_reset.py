@@ -1,5 +1,7 @@
 """Reset (TS 25.413 8.26) and Reset Resource (8.29), from either side."""
 
+import time
+
 from harness import values
 from harness.asn1 import ranap
 from harness.site import msc
@@ -166,3 +168,29 @@ def test_an_extended_rnc_id_is_in_all_that_the_gateway_says_of_itself(start):
     assert cell.accept.RNC_ID == 40000
     connection = site.connect(cell.register_ue(), ExtendedRNC_ID=40000)
     assert connection.iu.initial.ExtendedRNC_ID == 40000
+
+
+def test_a_reset_is_acknowledged_after_the_guard_period(start):
+    site = start(timers={"reset_guard": "500ms"})
+    call = site.call()
+    sent_at = time.monotonic()
+    site.msc.send(reset(CS))
+    call.iuh.expect_disconnect()
+    site.msc.expect(ranap.ResetAcknowledge)
+    assert time.monotonic() - sent_at > 0.45
+    site.call().check()
+
+
+def test_a_reset_for_the_other_domain_is_refused(site):
+    calls = [site.call(domain=domain) for domain in (CS, PS)]
+    site.msc.send(reset(PS))
+    site.msc.expect(ranap.ErrorIndication)
+    for call in calls:
+        call.check()
+
+
+def test_a_cell_cannot_reset_the_core_on_a_connection(site):
+    connection = site.connect()
+    connection.iuh.send(reset(CS, GlobalRNC_ID=global_rnc_id()))
+    connection.iuh.expect(ranap.ErrorIndication)
+    connection.iu.expect_nothing()

@@ -1,6 +1,7 @@
 """Relocation between cells over Iurh: the gateway only moves the bearers (TS 25.467 5.7)."""
 
 import pytest
+
 from harness import media, rab, relocation, values
 from harness.asn1 import hnbap, rua
 from harness.values import CS, PS
