@@ -1,6 +1,7 @@
 /* The raw and udp transports: joins the carriers, the paths and the engine. */
 #include <errno.h>
 #include <stdlib.h>
+#include <sys/param.h>
 
 #include "control/base/text.h"
 #include "host/base/sockets.h"
@@ -8,8 +9,10 @@
 #include "host/sctp/packet.h"
 #include "host/sctp/paths.h"
 
-/* usrsctp looks at every timer in every tick. */
+/* usrsctp looks at every timer in every tick, so ticks are spaced by what they cost. */
 #define TICK_MS 100
+#define TICK_PAUSE_MAX_MS 500
+#define TICK_PAUSE_PER_COST 9
 #define KERNEL_CHECK_MS 1000
 #define WARNING_INTERVAL_MS 60000
 #define FIRST_DIAL_PORT 1024
@@ -261,12 +264,18 @@ static void tick(struct loop_task *task)
 {
 	struct userspace *stack = container_of(task, struct userspace, tick);
 	struct loop *loop = stack->transport->loop;
+	uint64_t start_ms = monotonic_ms();
 
 	engine_advance(loop->now_ms - stack->last_tick_ms);
 	stack->last_tick_ms = loop->now_ms;
 	handle_events(stack, 0);
 	paths_expire(&stack->paths, loop->now_ms);
-	loop_schedule(loop, task, TICK_MS, tick);
+
+	uint64_t end_ms = monotonic_ms();
+	uint64_t pause_ms =
+		MIN(MAX(TICK_PAUSE_PER_COST * (end_ms - start_ms), TICK_MS), TICK_PAUSE_MAX_MS);
+
+	loop_schedule(loop, task, end_ms - loop->now_ms + pause_ms, tick);
 }
 
 static void shield_late(struct userspace *stack, struct claim *claim, struct endpoint local)
