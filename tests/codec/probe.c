@@ -14,6 +14,7 @@ static const struct {
 	{ "error-indication", probe_error_indication },
 	{ "hnbap", probe_hnbap },
 	{ "rua", probe_rua },
+	{ "rna", probe_rna },
 	{ "connectionless", probe_connectionless },
 	{ "ranap-build", probe_ranap_build },
 	{ "initial-ue", probe_initial_ue },

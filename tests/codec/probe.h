@@ -24,4 +24,4 @@ typedef void probe_command(const struct probe_request *request);
 
 probe_command probe_range, probe_error_indication, probe_hnbap, probe_rua;
 probe_command probe_connectionless, probe_ranap_build, probe_initial_ue, probe_rabs, probe_nas;
-probe_command probe_relocation;
+probe_command probe_relocation, probe_rna;

@@ -1,5 +1,6 @@
 #include "control/base/runtime.h"
 #include "control/hnbap/messages.h"
+#include "control/rna/rna.h"
 #include "control/rua/rua.h"
 #include "tests/codec/probe.h"
 
@@ -178,4 +179,30 @@ void probe_rua(const struct probe_request *request)
 	say_optional("membership", message.membership, message.membership - MEMBERSHIP_MEMBER);
 	if (message.procedure != RUA_ERROR_INDICATION)
 		say_bytes("written", rua_write(&message, buffer, sizeof(buffer)));
+}
+
+static void say_rnl_identity(const char *name, const struct rnl_identity *identity)
+{
+	say_optional(name, identity->kind, identity->kind == RNL_RNC);
+	say_optional(name, identity->kind, identity->plmn);
+	say_optional(name, identity->kind, identity->id);
+}
+
+/* Reads a message, and writes it again. */
+void probe_rna(const struct probe_request *request)
+{
+	uint8_t buffer[MESSAGE_MAX];
+	struct rna_message message;
+	struct reception reception;
+	enum verdict verdict = rna_read(request->bytes, &message, &reception);
+
+	say_verdict(verdict, &reception);
+	if (verdict != VERDICT_ACCEPT)
+		return;
+	say_rnl_identity("sender", &message.sender);
+	say_rnl_identity("receiver", &message.receiver);
+	say_optional("context", message.has_context_id, message.context_id);
+	say_bytes("rnsap", message.rnsap);
+	say_cause(message.cause);
+	say_bytes("written", rna_write(&message, NULL, buffer, sizeof(buffer)));
 }

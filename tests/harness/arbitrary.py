@@ -26,6 +26,12 @@ def type_name(asn1_type):
     return asn1_type._typeref.called[1] if asn1_type._typeref else asn1_type.TYPE
 
 
+def _is_field(asn1_type):
+    """Whether it is an IE: an id, and a value whose type depends on that."""
+    members = asn1_type._cont if asn1_type.TYPE == "SEQUENCE" else {}
+    return "id" in members and members["id"]._const_tab
+
+
 class Addition(bytes):
     """The value of an unknown addition to a SEQUENCE."""
 
@@ -138,6 +144,8 @@ class Arbitrary(random.Random):
         return name, self.value(asn1_type._cont[name])
 
     def _sequence(self, asn1_type):
+        if _is_field(asn1_type):
+            return self._container(asn1_type)[0]
         members = {}
         for name, member in asn1_type._cont.items():
             if not member._opt or self.chance():
@@ -151,7 +159,7 @@ class Arbitrary(random.Random):
 
     def _sequence_of(self, asn1_type):
         item, size = asn1_type._cont, asn1_type._const_sz
-        if item.TYPE == "SEQUENCE" and "id" in item._cont and item._cont["id"]._const_tab:
+        if _is_field(item):
             return self._container(item)
         count = self.randint(size.lb, min(size.ub, size.lb + 2))
         if self.long_lists_left and self.chance(0.1):
