@@ -174,3 +174,11 @@ def test_the_csg_and_mode_told_to_the_core_must_be_those_registered(strict):
         ue.connect(**claim).expect_disconnect()
     strict.msc.requests.expect_nothing()
     strict.connect(ue, CSG_Id=CSG).check()
+
+
+def test_the_gateway_checks_a_csg_ue_whose_group_the_core_is_not_told(strict):
+    cell = csg_cell(strict, "closed")
+    member, stranger = (cell.register_ue(imsi, csg_capable=True) for imsi in (MEMBER, STRANGER))
+    stranger.connect().expect_disconnect()
+    strict.msc.requests.expect_nothing()
+    strict.connect(member).check()
