@@ -49,6 +49,7 @@ struct link_session {
 	uint32_t context;
 	bool mode_refused; /* the peer doesn't take the load-sharing traffic mode */
 	bool displaced;	   /* another ASP has taken over the traffic */
+	bool dying;	   /* the host has refused a message, and will report the end */
 	bool heard;	   /* a known node has sent on it */
 	unsigned key_count;
 	struct routing_key keys[MAX_LINK_KEYS];
@@ -156,6 +157,8 @@ message_handler listening_up, listening_down, listening_register, listening_dere
 /* routes.c */
 void routes_forget_link(struct m3ua_link *link);
 void routes_assume_link(struct m3ua_link *link);
+/* Moves a destination's traffic off a dying link, without a word to the user. */
+void routes_avoid(struct m3ua_destination *destination, struct m3ua_link *link);
 void routes_learn(struct m3ua_destination *destination, struct m3ua_link *link);
 /* Brings standby links and routes up to date, and tells the user. Every event ends with it. */
 void routes_settle(struct m3ua *m3ua);

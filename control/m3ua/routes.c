@@ -72,7 +72,8 @@ static unsigned rank(const struct m3ua_destination *destination, const struct m3
 			     (destination->restricted & link->bit ? RESTRICTED : 0);
 	const struct routing_key *key;
 
-	if (link->state != LINK_ACTIVE || destination->prohibited & link->bit)
+	if (link->state != LINK_ACTIVE || link->session.dying ||
+	    destination->prohibited & link->bit)
 		return UNUSABLE;
 	if (link_dials(link))
 		return drawbacks + INDIRECT;
@@ -156,6 +157,19 @@ static void recovery_failed(struct runtime *runtime, struct timer *timer)
 {
 	(void)runtime;
 	announce(container_of(timer, struct m3ua_destination, recovery_timer), false);
+}
+
+void routes_avoid(struct m3ua_destination *destination, struct m3ua_link *link)
+{
+	struct runtime *runtime = destination->m3ua->runtime;
+	link_set links;
+
+	link->session.dying = true;
+	best_links(destination, &links);
+	share_load(destination, links);
+	if (!links)
+		timer_start(runtime, &destination->recovery_timer, TUNABLE(runtime, M3UA_RECOVERY),
+			    recovery_failed);
 }
 
 static bool may_take_over(const struct m3ua_destination *destination, const struct m3ua_link *link)

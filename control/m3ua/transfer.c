@@ -40,8 +40,7 @@ static bool send_on(struct m3ua_link *link, uint32_t point_code, uint8_t sls, st
 					       context_towards(link, point_code), &data);
 
 	return runtime->host.send(runtime->host.context, link->session.association, PPID_M3UA,
-				  stream, message) ||
-	       lost(m3ua);
+				  stream, message);
 }
 
 static bool hold(struct m3ua_destination *via, uint32_t point_code, uint8_t sls,
@@ -60,13 +59,17 @@ static bool hold(struct m3ua_destination *via, uint32_t point_code, uint8_t sls,
 
 bool m3ua_send(struct m3ua_destination *via, uint32_t point_code, uint8_t sls, struct bytes payload)
 {
-	struct m3ua_link *link = via->link_for_sls[sls % SLS_COUNT];
+	struct m3ua_link *link;
 
 	if (!payload.size || payload.size > M3UA_PAYLOAD_MAX)
 		return lost(via->m3ua);
-	if (!link)
-		return hold(via, point_code, sls % SLS_COUNT, payload);
-	return send_on(link, point_code, sls % SLS_COUNT, payload);
+	sls %= SLS_COUNT;
+	while ((link = via->link_for_sls[sls])) {
+		if (send_on(link, point_code, sls, payload))
+			return true;
+		routes_avoid(via, link);
+	}
+	return hold(via, point_code, sls, payload);
 }
 
 bool m3ua_send_searching(struct m3ua_destination *destination, uint8_t sls, struct bytes payload)
@@ -86,9 +89,8 @@ void m3ua_reply(const struct m3ua_arrival *arrival, struct bytes payload)
 {
 	struct m3ua_link *link = arrival->link;
 
-	if (link->state == LINK_ACTIVE && payload.size)
-		send_on(link, arrival->data.origin, arrival->data.sls, payload);
-	else
+	if (link->state != LINK_ACTIVE || !payload.size ||
+	    !send_on(link, arrival->data.origin, arrival->data.sls, payload))
 		lost(link->m3ua);
 }
 
@@ -96,7 +98,8 @@ void transfer_flush(struct m3ua_destination *destination)
 {
 	uint8_t buffer[HELD_HEADER_SIZE + M3UA_PAYLOAD_MAX], sls;
 
-	while (destination->held.messages) {
+	/* Each only once: if the new link dies too, they are held again. */
+	for (uint32_t left = destination->held.messages; left; left--) {
 		struct bytes held =
 			queue_pop(&destination->m3ua->blocks, &destination->held, &sls, buffer);
 

@@ -289,61 +289,6 @@ static void expired(struct runtime *runtime, struct timer *timer)
 	machine[connection->state][EVENT_TIMER](connection, NULL);
 }
 
-/* Annex B: where a message names its sender's reference, the answer frees that end too. */
-static void answer_stray(struct sccp *sccp, const struct delivery *delivery, enum sccp_type type,
-			 uint8_t cause)
-{
-	const struct sccp_message answer = {
-		.type = type,
-		.cause = cause,
-		.destination = delivery->message.source,
-		.source = delivery->message.destination,
-	};
-
-	sccp_reply(sccp, delivery, &answer);
-}
-
-static void take_unassigned(struct sccp *sccp, const struct delivery *delivery)
-{
-	COUNT(sccp->runtime, SCCP_UNKNOWN_REFERENCE);
-	if (delivery->message.type == SCCP_RLSD)
-		answer_stray(sccp, delivery, SCCP_RLC, 0);
-	else if (delivery->message.type == SCCP_IT)
-		answer_stray(sccp, delivery, SCCP_ERR, SCCP_ERROR_UNASSIGNED_REFERENCE);
-	else if (delivery->message.type == SCCP_CC) /* not every stack acts on an ERR */
-		answer_stray(sccp, delivery, SCCP_RLSD, SCCP_RELEASE_INCONSISTENT_DATA);
-}
-
-static bool reject_stranger(struct sccp *sccp, const struct delivery *delivery,
-			    enum sccp_error_cause cause)
-{
-	COUNT(sccp->runtime, SCCP_WRONG_PEER);
-	if (delivery->message.type == SCCP_RLSD || delivery->message.type == SCCP_CC)
-		answer_stray(sccp, delivery, SCCP_ERR, cause);
-	return false;
-}
-
-static bool comes_from_peer(struct sccp_connection *connection, const struct delivery *delivery)
-{
-	const struct sccp_message *message = &delivery->message;
-	uint32_t origin = delivery->arrival->data.origin;
-	bool unconfirmed = connection->state <= CONNECTION_ABANDONED;
-	/* Only the answer shows at which point code a global title ends (3.1.4.2). */
-	bool any_origin = unconfirmed && connection->peer->address.global_title[0];
-
-	if (origin != connection->remote_point_code && !any_origin)
-		return reject_stranger(connection->peer->sccp, delivery,
-				       SCCP_ERROR_POINT_CODE_MISMATCH);
-	if (message->type != SCCP_CC && message->type != SCCP_RLSD && message->type != SCCP_RLC)
-		return true;
-	if (unconfirmed) {
-		connection->remote_point_code = origin;
-		connection->remote_reference = message->source;
-	}
-	return message->source == connection->remote_reference ||
-	       reject_stranger(connection->peer->sccp, delivery, SCCP_ERROR_INCONSISTENT_REFERENCE);
-}
-
 void connections_receive(struct sccp *sccp, const struct delivery *delivery)
 {
 	const struct sccp_message *message = &delivery->message;
@@ -351,13 +296,13 @@ void connections_receive(struct sccp *sccp, const struct delivery *delivery)
 	action *act;
 
 	if (!connection) {
-		take_unassigned(sccp, delivery);
+		strays_take_unassigned(sccp, delivery);
 		return;
 	}
 	act = machine[connection->state][message->type];
 	if (!act) {
 		COUNT(sccp->runtime, SCCP_UNEXPECTED);
-	} else if (comes_from_peer(connection, delivery)) {
+	} else if (strays_check_sender(connection, delivery)) {
 		connection->heard_ms = sccp->runtime->now_ms;
 		act(connection, message);
 	}
@@ -377,14 +322,14 @@ void connections_take_request(struct sccp *sccp, const struct delivery *delivery
 	/* Class 3 is negotiated down by the confirmation (3.1.3). */
 	if (delivery->message.protocol_class < CONNECTION_CLASS) {
 		COUNT(sccp->runtime, SCCP_MALFORMED);
-		answer_stray(sccp, delivery, SCCP_CREF, SCCP_REFUSAL_NO_QUALITY_OF_SERVICE);
+		strays_answer(sccp, delivery, SCCP_CREF, SCCP_REFUSAL_NO_QUALITY_OF_SERVICE);
 		return;
 	}
 	fault = sccp_route(sccp, delivery, &peer);
 	connection = fault == DELIVERABLE ? create(peer, CONNECTION_OFFERED) : NULL;
 	if (!connection) {
-		answer_stray(sccp, delivery, SCCP_CREF,
-			     fault == DELIVERABLE ? SCCP_REFUSAL_NO_RESOURCES : causes[fault]);
+		strays_answer(sccp, delivery, SCCP_CREF,
+			      fault == DELIVERABLE ? SCCP_REFUSAL_NO_RESOURCES : causes[fault]);
 		return;
 	}
 	connection->remote_point_code = delivery->arrival->data.origin;

@@ -5,6 +5,7 @@
  *   peers.c        reachability and subsystem management
  *   unitdata.c     class 0
  *   connections.c  class 2: the state machine
+ *   strays.c       class 2: messages that fit no connection
  *   segments.c     class 2: data
  */
 #pragma once
@@ -142,6 +143,13 @@ void unitdata_receive(struct sccp *sccp, const struct delivery *delivery);
 void connections_take_request(struct sccp *sccp, const struct delivery *delivery);
 void connections_receive(struct sccp *sccp, const struct delivery *delivery);
 void connections_fail_all(struct sccp_peer *peer);
+
+/* strays.c */
+void strays_answer(struct sccp *sccp, const struct delivery *delivery, enum sccp_type type,
+		   uint8_t cause);
+void strays_take_unassigned(struct sccp *sccp, const struct delivery *delivery);
+/* False for a stranger. The first answer to a request fixes the peer's end of the connection. */
+bool strays_check_sender(struct sccp_connection *connection, const struct delivery *delivery);
 
 /* segments.c */
 bool segments_send(struct sccp_connection *connection, struct bytes data);

@@ -69,13 +69,16 @@ static bool host_send(void *context, association_id association, uint32_t ppid, 
 		      struct bytes message)
 {
 	struct rig_link *link = &rig.links[association - 1];
-	struct sent *sent = &link->sent[link->written++ % RIG_BACKLOG];
+	struct sent *sent = &link->sent[link->written % RIG_BACKLOG];
 	struct m3ua_message parsed;
 
 	(void)context;
 	assert_int_equal(ppid, PPID_M3UA);
 	assert_int_equal(m3ua_read(message, &parsed), M3UA_OK);
 	assert_in_range(message.size, 1, sizeof(sent->data));
+	if (link->refuses)
+		return false;
+	link->written++;
 	sent->size = message.size;
 	sent->stream = stream;
 	memcpy(sent->data, message.data, message.size);

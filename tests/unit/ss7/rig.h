@@ -44,6 +44,7 @@ struct rig {
 	struct m3ua *m3ua;
 	struct sccp_peer *msc, *sgsn;
 	struct rig_link {
+		bool refuses;
 		unsigned dials, closes;
 		unsigned written, read;
 		struct sent sent[RIG_BACKLOG];

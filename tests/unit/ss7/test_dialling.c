@@ -174,6 +174,39 @@ static void traffic_waits_for_the_standby_and_returns_to_the_first_link(STATE)
 	expect_events("");
 }
 
+static void a_message_that_a_dying_link_refuses_goes_on_another(STATE)
+{
+	sccp_connection_id id;
+	unsigned dying;
+
+	rig_use_links(2, LINK_CONNECT);
+	rig_start_active();
+	id = established();
+	dying = link_of(id);
+	rig.links[dying].refuses = true;
+	assert_int_equal(link_of(id), !dying);
+	expect_events("");
+}
+
+static void a_message_that_a_dying_link_refuses_waits_for_the_standby(STATE)
+{
+	sccp_connection_id id = start_with_standby();
+
+	rig.links[0].refuses = true;
+	assert_true(sccp_send(rig.sccp, id, pattern(1)));
+	m3ua_link_down(rig.m3ua, 0);
+	expect_m3ua(1, M3UA_ASPAC);
+	feed(1, M3UA_ASPAC_ACK);
+	expect_m3ua(1, M3UA_DATA);
+	expect_events("");
+
+	rig.links[1].refuses = true;
+	sccp_send(rig.sccp, id, pattern(1));
+	m3ua_link_down(rig.m3ua, 1);
+	expect_events("ended:1:failed msc:down sgsn:down");
+	assert_counted(M3UA_UNSENT, 1);
+}
+
 static void connections_end_if_the_standby_does_not_take_over_in_time(STATE)
 {
 	sccp_connection_id id = start_with_standby();
@@ -295,6 +328,8 @@ int main(void)
 		RIG_TEST(an_asp_that_the_peer_takes_down_comes_up_again),
 		RIG_TEST(losing_one_of_three_links_moves_only_its_own_connections),
 		RIG_TEST(traffic_waits_for_the_standby_and_returns_to_the_first_link),
+		RIG_TEST(a_message_that_a_dying_link_refuses_goes_on_another),
+		RIG_TEST(a_message_that_a_dying_link_refuses_waits_for_the_standby),
 		RIG_TEST(connections_end_if_the_standby_does_not_take_over_in_time),
 		RIG_TEST(the_standby_serves_a_node_that_the_first_link_has_lost),
 		RIG_TEST(a_displaced_link_waits_until_it_is_missed),
