@@ -15,6 +15,7 @@
 #include "sim/base/capture.h"
 
 #define SHUTDOWN_MS 1000
+#define MOST_DELAY_MS 2000
 #define SPARE_ASSOCIATIONS 512 /* for links, and the cells of a replay */
 
 static void on_signal(struct loop_watch *watch, uint32_t events)
@@ -121,7 +122,10 @@ bool sim_turn(struct sim *sim, uint64_t deadline_ms)
 	if (sim->failed || sim->interrupted)
 		return false;
 	loop_wait(&sim->loop, timer_ms < deadline_ms ? timer_ms : deadline_ms);
-	timers_advance(&sim->runtime, sim->loop.now_ms);
+	/* Timers make the traffic, so an overloaded simulator first reads what it has caused. */
+	if (sim->loop.ready_count < LOOP_BATCH ||
+	    sim->loop.now_ms > sim->runtime.now_ms + MOST_DELAY_MS)
+		timers_advance(&sim->runtime, sim->loop.now_ms);
 	loop_run_watches(&sim->loop);
 	loop_run_tasks(&sim->loop);
 	return sim->loop.now_ms < deadline_ms;

@@ -2,7 +2,7 @@
 
 #define FRAMES_PER_PING 2
 /* A simulator that falls this far behind leaves frames out, rather than send them in bursts. */
-#define MOST_LAG_MS 100
+#define MOST_LAG_MS 40
 
 static struct stamp next_stamp(struct handset *handset, enum cn_domain domain)
 {
