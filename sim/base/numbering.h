@@ -5,7 +5,7 @@
 #include "sim/base/options.h"
 
 /* The simulated MSC answers it at once and sends the speech back. */
-#define ECHO_NUMBER "100"
+#define ECHO_NUMBER "0000"
 
 /* The digits of the subscriber with that index. */
 struct short_text numbering_digits(const char *first, uint32_t index);

@@ -342,8 +342,6 @@ static bool check_together(const struct options *options, struct error *error)
 			    options->handset_count);
 	if (options->capture_interface && !options->capture)
 		return FAIL(error, "--capture-interface needs --capture");
-	if (options->echo_calls && options->command == COMMAND_CELLS)
-		return FAIL(error, "--echo needs the simulated core: use run");
 	if (options->json && options->ladder)
 		return FAIL(error, "--json and --ladder exclude each other");
 	return true;

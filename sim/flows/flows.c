@@ -257,6 +257,7 @@ void flows_serve_core(struct sim *sim)
 {
 	struct endpoint stp = { sim->options->core_address, sim->options->m3ua_port };
 	struct core core;
+	struct result result = { .name = "core" };
 	uint8_t announced = 0;
 
 	if (core_open(&core, sim)) {
@@ -271,5 +272,7 @@ void flows_serve_core(struct sim *sim)
 					announced >> domain & 1 ? "lost its RNC" : "an RNC");
 		announced = core.iu.reset_domains;
 	}
+	result_add(&result, NULL, "relocations", core.relocations);
+	result_print(&result, sim);
 	core_close(&core);
 }

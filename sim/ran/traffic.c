@@ -1,6 +1,6 @@
 #include "sim/ran/traffic.h"
 
-#define FRAMES_PER_PING 2
+#define FRAMES_PER_PING 5
 /* A simulator that falls this far behind leaves frames out, rather than send them in bursts. */
 #define MOST_LAG_MS 40
 

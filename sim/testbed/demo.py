@@ -37,7 +37,7 @@ def main() -> None:
         f"Starting the gateway {place}: {network.transport} SCTP, {backend} back end\n", flush=True
     )
     with testbed(arguments.programs, network, config) as bed:
-        with running(bed.simulator(*options)) as simulator:
+        with running(bed.simulator("run", *options)) as simulator:
             if simulator.wait():
                 raise bed.failure("the simulator failed")
         print(f"\n$ hnbgwctl show dataplane\n{bed.ctl('show', 'dataplane')}")

@@ -3,12 +3,15 @@
 import argparse
 import json
 import subprocess
+import time
 from pathlib import Path
 from typing import Any
 
 from sim.testbed.testbed import (
     LOOPBACK_BACKENDS,
+    START_TIMEOUT_S,
     Network,
+    Testbed,
     TestbedError,
     choose_network,
     gateway_config,
@@ -20,6 +23,7 @@ from sim.testbed.testbed import (
 ROUTES = ("iurh", "hidden")
 POINTS = ("median", "p90", "p99", "max")
 FRAMES_PER_SECOND = 50
+DOMAINS = 2
 
 
 def read_arguments() -> argparse.Namespace:
@@ -33,18 +37,39 @@ def read_arguments() -> argparse.Namespace:
     return parser.parse_args()
 
 
+def last_result(process: "subprocess.Popen[str]") -> dict[str, Any]:
+    lines = process.communicate()[0].splitlines()
+    return dict(json.loads(lines[-1])) if lines else {}
+
+
+def await_core(bed: Testbed) -> None:
+    deadline = time.monotonic() + START_TIMEOUT_S
+    while bed.log.read_text().count(" is in service") < 2:
+        if time.monotonic() > deadline:
+            raise bed.failure("the gateway did not reach the simulated core")
+        time.sleep(0.05)
+
+
 def measure(arguments: argparse.Namespace, network: Network, backend: str, route: str) -> bool:
+    """Cells and core are two processes, since together they need more than one CPU."""
     config = gateway_config(network, backend)
     config["mobility"] = {"hide_relocation": route == "hidden"}
-    options = ["--json", "--echo", "--multiplex", "--ping-size=100", "--at-once=32"]
-    options += [f"--handsets={arguments.calls}", f"--cells={arguments.cells}"]
-    options += [f"--handovers={arguments.handovers}", f"handover-{route}"]
+    common = ["--json", f"--handsets={arguments.calls}"]
+    options = ["--echo", "--multiplex", "--ping=10.45.0.1", "--ping-size=100", "--at-once=32"]
+    options += [f"--cells={arguments.cells}", f"--handovers={arguments.handovers}"]
     with testbed(arguments.programs, network, config) as bed:
-        with running(bed.simulator(*options), stdout=subprocess.PIPE) as simulator:
-            lines = simulator.communicate()[0].splitlines()
-        result = json.loads(lines[-1]) if lines else {}
+        serve = bed.simulator("core", *common)
+        with running(serve, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as core:
+            await_core(bed)
+            move = bed.simulator("cells", *common, *options, f"handover-{route}")
+            with running(move, stdout=subprocess.PIPE) as cells:
+                result = last_result(cells)
+            core.terminate()
+            seen_by_core = last_result(core).get("relocations")
         if "pings" not in result:
             raise bed.failure(f"the simulator failed on {backend}, {route}")
+        if seen_by_core != (DOMAINS * arguments.handovers if route == "core" else 0):
+            raise bed.failure(f"the core saw {seen_by_core} relocations on {backend}, {route}")
         report(backend, route, result, json.loads(bed.ctl("--json", "show", "dataplane")))
     return bool(result["passed"])
 

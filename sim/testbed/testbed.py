@@ -146,12 +146,11 @@ class Testbed:
         self.programs, self.network = programs.resolve(), network
         self.socket, self.log = folder / "ctl.sock", folder / "hnbgw.log"
 
-    def simulator(self, *arguments: str) -> list[str]:
-        """The command line that plays both sides."""
+    def simulator(self, command: str, *arguments: str) -> list[str]:
         network = self.network
         return [
             str(self.programs / "hnbgw-sim"),
-            "run",
+            command,
             f"--transport={network.transport}",
             f"--gateway={network.access_prefix}.1",
             f"--core-address={network.core_prefix}.2",

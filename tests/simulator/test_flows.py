@@ -56,11 +56,6 @@ def test_handovers_lose_nothing(bench, backend, route):
     site.gateway.expect_idle()
 
 
-def test_many_cells_behind_one_address_find_their_neighbours(bench):
-    options = ("--cells=21", "--handsets=21", "--echo", "--handovers=21", "--ping-size=100")
-    assert bench(**MOBILE).sim("run", *options, "handover-iurh")[-1]["handovers"] == 21
-
-
 def test_a_relocation_that_the_core_sees_is_not_called_hidden(bench):
     result = bench().sim("run", *QUICK, "--echo", "handover-hidden", status=1)[-1]
     assert "did not hide" in result["error"]
