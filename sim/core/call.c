@@ -143,7 +143,7 @@ void call_take(struct subscriber *party, struct nas_reader *message)
 /* Each bearer has its own RFCIs. During a relocation, source and target both get a copy. */
 void msc_hear(struct voice_port *port, const struct voice_frame *frame)
 {
-	struct subscriber *talker = container_of(port, struct session, voice)->subscriber;
+	struct subscriber *talker = container_of(port, struct session, voice)->talker;
 	struct subscriber_domain *listener;
 
 	if (!frame || !talker || !talker->other_party)

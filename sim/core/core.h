@@ -25,7 +25,8 @@ struct session {
 	struct iu_connection *connection;
 	enum cn_domain domain;
 	enum session_state state;
-	struct subscriber *subscriber;
+	struct subscriber *subscriber; /* NULL once it is being released */
+	struct subscriber *talker;     /* of its bearer, to the last packet */
 	enum nas_type opened_by;
 	uint8_t service_type; /* of a request for service */
 	struct area area;

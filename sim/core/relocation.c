@@ -26,6 +26,7 @@ static void on_required(struct session *source, const struct message *required)
 		.connection_id = SIGNALLING_ID_FROM_CORE | source->connection->local,
 	};
 
+	target->subscriber = source->subscriber;
 	if (source->rab_id)
 		request.rabs[source->domain] = session_open_bearer(target, source->rab_id);
 	target->connection = iu_connect(&core->iu, source->domain,
@@ -36,7 +37,6 @@ static void on_required(struct session *source, const struct message *required)
 		return;
 	}
 	target->connection->user = target;
-	target->subscriber = source->subscriber;
 	target->area = source->area;
 	part->target = target;
 	session_guard(target, SESSION_RELOCATING);

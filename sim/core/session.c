@@ -32,6 +32,10 @@ static void leave_subscriber(struct session *session)
 
 void session_free(struct session *session)
 {
+	/* The source of a relocation may have sent uplink that is not read yet. */
+	if (session->has_bearer)
+		udp_drain(session->domain == DOMAIN_CS ? &session->voice.udp
+						       : &session->core->tunnels.receiver);
 	if (session->connection)
 		iu_release(session->connection);
 	session->connection = NULL;
@@ -91,6 +95,7 @@ struct rab_end session_open_bearer(struct session *session, uint8_t rab_id)
 	struct core *core = session->core;
 
 	session->rab_id = rab_id;
+	session->talker = session->subscriber;
 	session->has_bearer = false;
 	if (session->domain == DOMAIN_PS) {
 		tunnel_close(&session->tunnel);

@@ -123,7 +123,7 @@ static void on_lost(struct subscriber *subscriber)
 /* During a relocation, source and target both get the reply. */
 void sgsn_receive(struct tunnel *tunnel, struct bytes packet)
 {
-	struct subscriber *subscriber = container_of(tunnel, struct session, tunnel)->subscriber;
+	struct subscriber *subscriber = container_of(tunnel, struct session, tunnel)->talker;
 	uint8_t buffer[PING_MAX];
 	struct bytes reply = ping_answer(packet, buffer);
 

@@ -12,7 +12,7 @@
 
 void stream_restart(struct stream *stream)
 {
-	stream->first = stream->next;
+	stream->first = stream->reached = stream->next;
 	stream->delivered = 0;
 }
 
@@ -34,6 +34,8 @@ void stream_deliver(struct stream *stream, uint32_t number)
 		return;
 	*word |= bit;
 	stream->delivered++;
+	if (number >= stream->reached)
+		stream->reached = number + 1;
 }
 
 /* The stamp in 39 bits, which a silence descriptor can hold, then octets that follow from it. */

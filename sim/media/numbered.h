@@ -16,6 +16,7 @@ struct stream {
 	uint32_t next;	/* the number of the next one */
 	uint32_t first; /* of those that count */
 	uint32_t delivered;
+	uint32_t reached; /* one beyond the highest number delivered */
 	uint64_t arrived[STREAM_WINDOW / 64];
 };
 

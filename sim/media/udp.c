@@ -11,16 +11,14 @@
 #define RECEIVE_BATCH 32
 #define RECEIVE_BUFFER_SIZE (8 << 20)
 
-static void on_readable(struct loop_watch *watch, uint32_t events)
+void udp_drain(struct udp_port *port)
 {
 	static uint8_t buffers[RECEIVE_BATCH][UDP_DATAGRAM_MAX];
-	struct udp_port *port = container_of(watch, struct udp_port, watch);
 	union socket_address sources[RECEIVE_BATCH];
 	struct mmsghdr headers[RECEIVE_BATCH];
 	struct iovec vectors[RECEIVE_BATCH];
 	int count;
 
-	(void)events;
 	for (int i = 0; i < RECEIVE_BATCH; i++) {
 		vectors[i] = (struct iovec){ buffers[i], UDP_DATAGRAM_MAX };
 		headers[i].msg_hdr = (struct msghdr){ .msg_name = &sources[i],
@@ -30,7 +28,7 @@ static void on_readable(struct loop_watch *watch, uint32_t events)
 	}
 	/* To the end: a socket that many tunnels share gets no more turns than any other. */
 	do {
-		count = recvmmsg(watch->fd, headers, RECEIVE_BATCH, 0, NULL);
+		count = recvmmsg(port->watch.fd, headers, RECEIVE_BATCH, 0, NULL);
 		for (int i = 0; i < count; i++) {
 			struct endpoint from = socket_address_endpoint(&sources[i]);
 			struct bytes datagram = bytes_of(buffers[i], headers[i].msg_len);
@@ -41,6 +39,12 @@ static void on_readable(struct loop_watch *watch, uint32_t events)
 				port->handler(port, &from, datagram);
 		}
 	} while (count == RECEIVE_BATCH);
+}
+
+static void on_readable(struct loop_watch *watch, uint32_t events)
+{
+	(void)events;
+	udp_drain(container_of(watch, struct udp_port, watch));
 }
 
 /* Leaves the reason in errno. */

@@ -22,6 +22,8 @@ bool udp_open(struct udp_port *port, struct sim *sim, const struct endpoint *loc
 	      udp_handler *handler);
 bool udp_open_even(struct udp_port *port, struct sim *sim, const struct ip_address *address,
 		   udp_handler *handler);
+/* Hands over what has arrived, ahead of the loop. Not from within a UDP handler. */
+void udp_drain(struct udp_port *port);
 void udp_close(struct udp_port *port);
 
 void udp_send(struct udp_port *port, const struct endpoint *to, struct bytes datagram);

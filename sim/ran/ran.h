@@ -126,7 +126,7 @@ struct handset {
 	uint32_t limits[DOMAIN_COUNT]; /* it sends while its streams are shorter */
 	struct handset *far_end;       /* whose speech it should hear */
 	struct timer pace;
-	uint32_t ticks;
+	uint32_t ticks, held_ticks;
 };
 
 struct ran {

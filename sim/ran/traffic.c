@@ -3,6 +3,9 @@
 #define FRAMES_PER_PING 5
 /* A simulator that falls this far behind leaves frames out, rather than send them in bursts. */
 #define MOST_LAG_MS 40
+/* Endless speech that is this far ahead of its listener slows down, so that queues stay short. */
+#define MOST_FRAMES_AHEAD 5
+#define SLOW_PACE 25 /* ticks to a frame */
 
 static struct stamp next_stamp(struct handset *handset, enum cn_domain domain)
 {
@@ -33,6 +36,17 @@ bool traffic_is_sending(const struct handset *handset, enum cn_domain domain)
 	return stream_sent(&handset->streams[domain]) < handset->limits[domain];
 }
 
+static bool holds_back(struct handset *handset, struct runtime *runtime)
+{
+	const struct stream *speech = &handset->streams[DOMAIN_CS];
+
+	if (sim_of(runtime)->loop.now_ms > runtime->now_ms + MOST_LAG_MS)
+		return true;
+	return handset->limits[DOMAIN_CS] == TRAFFIC_ENDLESS &&
+	       speech->next - speech->reached >= MOST_FRAMES_AHEAD &&
+	       ++handset->held_ticks % SLOW_PACE;
+}
+
 static void on_pace(struct runtime *runtime, struct timer *timer)
 {
 	struct handset *handset = container_of(timer, struct handset, pace);
@@ -43,7 +57,7 @@ static void on_pace(struct runtime *runtime, struct timer *timer)
 		return;
 	/* The wheel rounds up by a tick. */
 	timer_start(runtime, timer, AMR_FRAME_MS - TIMER_TICK_MS, on_pace);
-	if (sim_of(runtime)->loop.now_ms > runtime->now_ms + MOST_LAG_MS)
+	if (holds_back(handset, runtime))
 		return;
 	if (talks)
 		talk(handset);
