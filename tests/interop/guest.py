@@ -1,11 +1,9 @@
 """A User-Mode Linux guest, for programs that need the kernel SCTP that the host may lack."""
 
-import contextlib
 import ctypes
 import errno
 import itertools
 import os
-import signal
 import struct
 import subprocess
 import tempfile
@@ -49,6 +47,8 @@ class Guest:
         self.console = self.folder / "console.log"
         self.script_numbers = itertools.count()
         command = namespace.command(
+            # Each of its processes is one of the host's. They all end with a PID namespace.
+            *("unshare", "--pid", "--kill-child"),
             "linux.uml",
             "mem=512M",
             "root=/dev/root",
@@ -100,8 +100,6 @@ class Guest:
         assert self.process.poll() is None, f"the guest has stopped:\n{self.read(self.console)}"
 
     def _power_off(self):
-        # Each of its processes is one of the host's, in the group that was made for it.
-        with contextlib.suppress(ProcessLookupError):
-            os.killpg(self.process.pid, signal.SIGKILL)
+        self.process.kill()
         self.process.wait()
         self.process.stdin.close()

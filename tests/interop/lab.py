@@ -197,10 +197,8 @@ def main():
         print(f"The gateway's log: {gateway.log_path}; its socket: {gateway.socket_path}")
         print(f"Cells reach {access_address(1)} from: nsenter --net={lab.network.access.path}")
         print(f"VTYs are at {STP_ADDRESS} from: nsenter --net={lab.network.core.path}")
-        print(
-            f"Subscribers count up from {lab.take_subscribers(1)[0]}; K {KEY} and OPc {OPC}",
-            flush=True,
-        )
+        print(f"Subscribers count up from IMSI {min(SUBSCRIBERS)}, MSISDN 1001")
+        print(f"K is {KEY} and OPc is {OPC}", flush=True)
         while True:
             loop.turn(1)
 
