@@ -13,6 +13,7 @@
 #include "drivers/sockets/sockets.h"
 
 #define EVENTS_PER_POLL 256
+#define CATCH_UP_DATAGRAMS 8192
 
 /* What an epoll event is for. Any other value is the sockets'. */
 enum {
@@ -165,9 +166,46 @@ static void tick(struct driver *driver)
 		next_hops_tick(driver->next_hops);
 }
 
+/* One round. True if it was thorough, and left nothing that had arrived when it began. */
+static bool receive(struct driver *driver, bool thorough)
+{
+	struct epoll_event events[EVENTS_PER_POLL];
+	int count = epoll_wait(driver->epoll_fd, events, EVENTS_PER_POLL, 0);
+	bool drained = thorough && count < EVENTS_PER_POLL;
+
+	for (int i = 0; i < count; i++) {
+		if (events[i].data.u64 == WATCH_TICK)
+			tick(driver);
+		else if (events[i].data.u64 == WATCH_ROUTES)
+			next_hops_read_changes(driver->next_hops);
+		else if (events[i].data.u64 != WATCH_OTHER)
+			drained &= sockets_receive(driver->sockets, events[i].data.u64, thorough,
+						   relay_receive, driver);
+	}
+	return drained;
+}
+
+/*
+ * A packet that waits in a socket must meet its leg as it was when the packet came, or a handover
+ * loses the old cell's last ones. So commands wait for the sockets, though not for a flood.
+ */
+static bool catch_up(struct driver *driver)
+{
+	uint64_t before = driver->datagrams_received;
+	bool drained = receive(driver, true);
+
+	driver->received_while_commands_wait += driver->datagrams_received - before;
+	if (!drained && driver->received_while_commands_wait < CATCH_UP_DATAGRAMS &&
+	    ring_space(&driver->config.rings->commands) > RING_SLOTS / 2)
+		return false;
+	driver->received_while_commands_wait = 0;
+	return true;
+}
+
 void driver_run_commands(struct driver *driver)
 {
-	bool finished = commands_run(driver);
+	bool finished = !ring_peek(&driver->config.rings->commands) ||
+			(catch_up(driver) && commands_run(driver));
 
 	if (driver->next_hops && !next_hops_refresh(driver->next_hops))
 		finished = false;
@@ -178,17 +216,7 @@ void driver_run_commands(struct driver *driver)
 
 void driver_poll(struct driver *driver)
 {
-	struct epoll_event events[EVENTS_PER_POLL];
-	int count = epoll_wait(driver->epoll_fd, events, EVENTS_PER_POLL, 0);
-
-	for (int i = 0; i < count; i++) {
-		if (events[i].data.u64 == WATCH_TICK)
-			tick(driver);
-		else if (events[i].data.u64 == WATCH_ROUTES)
-			next_hops_read_changes(driver->next_hops);
-		else if (events[i].data.u64 != WATCH_OTHER)
-			sockets_receive(driver->sockets, events[i].data.u64, relay_receive, driver);
-	}
+	receive(driver, false);
 	if (driver->backend->ops->poll)
 		driver->backend->ops->poll(driver->backend);
 	if (driver->failure[0])

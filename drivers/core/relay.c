@@ -37,6 +37,7 @@ void relay_receive(void *context, const struct arrival *in)
 {
 	struct driver *driver = context;
 
+	driver->datagrams_received++;
 	if (in->port == driver->config.plan.mux_port)
 		split(driver, in);
 	else

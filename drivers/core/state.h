@@ -33,6 +33,8 @@ struct driver {
 	int wake_fd; /* readable while work is left over */
 	bool awake;
 	uint64_t ticks;
+	uint64_t datagrams_received;
+	uint64_t received_while_commands_wait;
 
 	struct held_queue held;
 	struct tunnel_index tunnels;

@@ -30,10 +30,10 @@ static uint16_t original_port(const struct msghdr *header)
 		       : 0;
 }
 
-static void receive_many(struct sockets *sockets, union socket_key key, arrival_handler *handler,
+static bool receive_many(struct sockets *sockets, union socket_key key, arrival_handler *handler,
 			 void *context)
 {
-	for (unsigned i = 0; i < key.batch; i++) {
+	for (unsigned i = 0; i < RECEIVE_BATCH; i++) {
 		struct message_parts *parts = &sockets->in.parts[i];
 
 		parts->data = (struct iovec){ sockets->in.data[i], DATAGRAM_MAX };
@@ -47,7 +47,7 @@ static void receive_many(struct sockets *sockets, union socket_key key, arrival_
 		};
 	}
 
-	int count = recvmmsg(key.fd_plus_one - 1, sockets->in.headers, key.batch, 0, NULL);
+	int count = recvmmsg(key.fd_plus_one - 1, sockets->in.headers, RECEIVE_BATCH, 0, NULL);
 
 	for (int i = 0; i < count; i++) {
 		const struct mmsghdr *header = &sockets->in.headers[i];
@@ -57,25 +57,25 @@ static void receive_many(struct sockets *sockets, union socket_key key, arrival_
 			hand_over(key, port, &sockets->in.parts[i].peer, sockets->in.data[i],
 				  header->msg_len, handler, context);
 	}
+	return count < RECEIVE_BATCH;
 }
 
-void sockets_receive(struct sockets *sockets, uint64_t epoll_data, arrival_handler *handler,
-		     void *context)
+bool sockets_receive(struct sockets *sockets, uint64_t epoll_data, bool thorough,
+		     arrival_handler *handler, void *context)
 {
 	union socket_key key = { epoll_data };
 	union socket_address peer = { 0 };
 	socklen_t peer_size = sizeof(peer);
 
-	if (key.batch > 1) {
-		receive_many(sockets, key, handler, context);
-		return;
-	}
+	if (key.batch > 1 || thorough)
+		return receive_many(sockets, key, handler, context);
 
 	ssize_t size = recvfrom(key.fd_plus_one - 1, sockets->in.data[0], DATAGRAM_MAX, 0,
 				&peer.any, &peer_size);
 
 	if (size >= 0)
 		hand_over(key, key.port, &peer, sockets->in.data[0], size, handler, context);
+	return size < 0;
 }
 
 static void set_dscp(struct msghdr *header, struct control_space *space, bool v4, uint8_t dscp)

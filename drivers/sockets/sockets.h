@@ -22,9 +22,12 @@ int sockets_shared_fd(const struct sockets *sockets, uint32_t address);
 bool sockets_take_port(struct sockets *sockets, uint32_t leg);
 void sockets_give_back_port(struct sockets *sockets, uint32_t leg);
 
-/* Reads one batch from the socket that an epoll event names. Its data is at least 2^32. */
-void sockets_receive(struct sockets *sockets, uint64_t epoll_data, arrival_handler *handler,
-		     void *context);
+/*
+ * Reads from the socket that an epoll event names, whose data is at least 2^32: a batch, or from a
+ * voice socket one datagram unless thorough is set. True if that is known to have emptied it.
+ */
+bool sockets_receive(struct sockets *sockets, uint64_t epoll_data, bool thorough,
+		     arrival_handler *handler, void *context);
 
 /* Queues a copy, which leaves by the next sockets_flush() at the latest. */
 void sockets_send(struct sockets *sockets, const struct departure *out, const uint8_t *payload,

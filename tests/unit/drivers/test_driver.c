@@ -1,4 +1,5 @@
 /* The driver's side of the rings. Each run has loopback addresses of its own. */
+#include <netinet/in.h>
 #include <poll.h>
 #include <setjmp.h>
 #include <stdarg.h>
@@ -148,6 +149,30 @@ static void a_leg_that_does_not_fit_is_refused_and_changes_nothing(void **state)
 	assert_int_equal(driver->legs[FIRST_RTP_LEG].leg.dscp, 46);
 }
 
+static void packets_that_came_before_a_command_meet_the_old_leg(void **state)
+{
+	struct sockaddr_in port = { AF_INET, htons(PORT), { local.words[3] }, { 0 } };
+	struct sockaddr_in any_port = { .sin_family = AF_INET, .sin_addr = port.sin_addr };
+	int peer = socket(AF_INET, SOCK_DGRAM, 0);
+	struct driver *driver = *state;
+
+	write_leg(FIRST_RTP_LEG,
+		  (struct leg){ LEG_RTP, .senders = { local },
+				.to = { { local, .port = 2, .local_port = PORT } } });
+	driver_run_commands(driver);
+	assert_int_equal(bind(peer, (void *)&any_port, sizeof(any_port)), 0);
+	for (unsigned i = 0; i < 100; i++)
+		sendto(peer, control_frame, sizeof(control_frame), 0, (void *)&port, sizeof(port));
+	close(peer);
+	ring_claim(&rings.commands, RING_DELETE_LEG, FIRST_RTP_LEG);
+	ring_publish(&rings.commands);
+	barrier(0);
+	for (driver_run_commands(driver); !ring_peek(&rings.events); driver_poll(driver))
+		assert_true(is_readable(driver));
+	take_event(RING_DONE);
+	assert_int_equal(driver->counts.forwarded, 100);
+}
+
 static bool never(struct backend *backend)
 {
 	(void)backend;
@@ -206,6 +231,7 @@ int main(void)
 		WITH_DRIVER(no_completion_is_lost_to_a_full_ring),
 		WITH_DRIVER(a_source_that_could_not_be_reported_is_reported_later),
 		WITH_DRIVER(a_leg_that_does_not_fit_is_refused_and_changes_nothing),
+		WITH_DRIVER(packets_that_came_before_a_command_meet_the_old_leg),
 		WITH_DRIVER(a_barrier_outlasts_a_back_end_that_fails),
 		cmocka_unit_test(held_packets_are_bounded_for_a_leg_and_in_all),
 	};
