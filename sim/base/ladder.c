@@ -2,6 +2,8 @@
 
 #include <stdio.h>
 
+#include "sim/codec/rnsap.h"
+
 #define LANE_WIDTH 8
 
 void ladder_begin(const struct sim *sim)
@@ -48,6 +50,11 @@ struct message_text message_describe(enum message_protocol protocol, struct byte
 	if (!message_read(protocol, bytes, &outer)) {
 		snprintf(out.text, sizeof(out.text), "%s (malformed)",
 			 message_protocol_name(outer.type));
+		return out;
+	}
+	if (protocol == SPEAKS_RNA && sim_rnsap_name_of(outer.payload)) {
+		snprintf(out.text, sizeof(out.text), "RNSAP %s%s", sim_rnsap_name_of(outer.payload),
+			 outer.type == IURH_CONNECT ? " in RNA CONNECT" : "");
 		return out;
 	}
 	if (protocol != SPEAKS_RUA || !message_read(SPEAKS_RANAP, outer.payload, &inner))

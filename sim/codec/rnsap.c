@@ -86,3 +86,15 @@ const char *sim_rnsap_name(enum rnsap_step step)
 {
 	return steps[step].name;
 }
+
+const char *sim_rnsap_name_of(struct bytes rnsap)
+{
+	struct per_reader in = per_reader(rnsap);
+	enum pdu_kind kind = per_read_choice(&in, 4);
+	uint8_t procedure = per_read_range(&in, 0, 255);
+
+	for (size_t i = 0; i < ARRAY_SIZE(steps); i++)
+		if (steps[i].kind == kind && steps[i].procedure == procedure)
+			return steps[i].name;
+	return NULL;
+}

@@ -13,3 +13,5 @@ enum rnsap_step {
 struct bytes sim_rnsap_write(enum rnsap_step step, const struct message *ranap, uint8_t *buffer,
 			     size_t size);
 const char *sim_rnsap_name(enum rnsap_step step);
+/* NULL if the message is none of these. */
+const char *sim_rnsap_name_of(struct bytes rnsap);
