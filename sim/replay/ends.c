@@ -131,14 +131,15 @@ struct iu_connection *ends_connection(struct ends *ends, uint32_t reference)
 	return reference ? pool_find(&ends->core.connections, reference) : NULL;
 }
 
-/* Paging reaches more cells than the one that a line is about, so it fits only when asked for. */
+/* Paging and de-registration also come unasked, so they fit only when they are named. */
 static bool fits(const struct arrival *arrival, struct expectation expected)
 {
 	enum message_type type = arrival->message.type;
 
 	return arrival->cell == expected.cell && arrival->protocol == expected.protocol &&
 	       (!expected.connection || arrival->connection == expected.connection) &&
-	       (expected.type ? type == expected.type : type != IUH_CONNECTIONLESS);
+	       (expected.type ? type == expected.type
+			      : type != IUH_CONNECTIONLESS && type != UE_DEREGISTER);
 }
 
 static struct arrival **find(struct ends *ends, struct expectation expected)

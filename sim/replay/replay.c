@@ -366,6 +366,9 @@ void replay_run(struct sim *sim)
 	struct script script;
 
 	sim->failed = !script_read(&script, sim->options->operands[0], &sim->failure);
+	if (script.cut_frames)
+		fprintf(stderr, "hnbgw-sim: leaving out %zu frames that were captured in part\n",
+			script.cut_frames);
 	if (!sim->failed) {
 		replay->contexts = sim_allocate(script.count, sizeof(*replay->contexts));
 		ladder_begin(sim);

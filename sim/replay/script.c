@@ -193,6 +193,7 @@ static bool read_frames(struct reading *reading, pcap_t *file, struct error *err
 				    pcap_datalink_val_to_description_or_dlt(pcap_datalink(file)));
 	while ((status = pcap_next_ex(file, &header, &frame)) == 1) {
 		reading->frame++;
+		reading->script->cut_frames += header->caplen < header->len;
 		take_frame(reading, link, bytes_of(frame, header->caplen));
 	}
 	if (status != PCAP_ERROR_BREAK)

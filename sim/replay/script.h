@@ -20,6 +20,7 @@ struct script {
 	uint32_t cell_count;
 	/* Of cells that registered before the capture began, or in neither HNBAP nor RUA. */
 	size_t left_out;
+	size_t cut_frames; /* by the snapshot length, and so not read */
 };
 
 /* script_free() is due whether it succeeds or not. */

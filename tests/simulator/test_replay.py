@@ -41,7 +41,7 @@ class Meddler:
 
 @pytest.fixture
 def site(bench):
-    return bench(transport="udp")
+    return bench(transport="udp", iurh={"proxy": True})
 
 
 @pytest.fixture
@@ -66,10 +66,11 @@ def femtocell_site(bench, backend):
     return bench(plmn="901-98", user_plane={"backend": backend})
 
 
-def test_two_cells_with_paging_and_bearers_replay_cleanly(site, record):
-    [summary] = site.sim("replay", record("call", "sms", "data"))
+def test_two_cells_with_paging_bearers_and_handovers_replay_cleanly(site, record):
+    [summary] = site.sim("replay", record("sms", "handover-iurh"))
     assert summary["cells"] == 2
-    assert summary["correct"] == summary["messages"] > 100
+    assert summary["skipped"] == 2  # the gateway's own UE DE-REGISTER, after each move
+    assert summary["correct"] == summary["messages"] - 2 > 100
 
 
 def replay_meddled(site, record, meddle, *options):
