@@ -47,17 +47,27 @@ struct replay {
 
 #define FAULT(replay, ...) (error_set(&(replay)->fault, __VA_ARGS__), FAULTY)
 
-/* One that the capture never registered keeps its id. */
+/*
+ * One that the capture never registered keeps its id. The target of an RNSAP relocation names the
+ * source's context, and then takes it over.
+ */
 static struct context *context_of(struct replay *replay)
 {
 	struct context wanted = { .cell = replay->line->cell,
 				  .captured_id = replay->message.context_id,
 				  .id = replay->message.context_id };
 	struct context *context = replay->contexts;
+	bool completes = replay->message.type == HNB_RELOCATION_COMPLETE;
+	bool may_be_elsewhere = completes || replay->message.type == TNL_UPDATE_REQUEST;
 
-	for (; context < replay->contexts + replay->context_count; context++)
-		if (context->cell == wanted.cell && context->captured_id == wanted.captured_id)
-			return context;
+	for (; context < replay->contexts + replay->context_count; context++) {
+		if (context->captured_id != wanted.captured_id ||
+		    (context->cell != wanted.cell && !may_be_elsewhere))
+			continue;
+		if (completes)
+			context->cell = wanted.cell;
+		return context;
+	}
 	replay->context_count++;
 	*context = wanted;
 	return context;
