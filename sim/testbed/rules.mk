@@ -11,7 +11,7 @@ BENCHMARKS += bench-handover
 
 demo:
 	@.ci/install-packages $(sort $(BUILD_PACKAGES) $(DEMO_PACKAGES))
-	@$(MAKE) $(JOBS) all $(if $(filter fpga-sim,$(BACKEND)),card)
+	@$(MAKE) $(JOBS) $(if $(filter fpga-sim,$(BACKEND)),card,all)
 	@exec python3 -B -m sim.testbed.demo --programs $(OUT)/bin --capture '$(CAPTURE)' \
 		$(if $(BACKEND),--backend '$(BACKEND)') $(if $(WAVEFORM),--waveform '$(WAVEFORM)')
 
