@@ -23,6 +23,7 @@ class Setup:
     ports: int = 2
     gro: bool = True  # without it XDP cannot send on a veth
     fast_versions: tuple = (4, 6)  # the IP versions that the fast path must forward itself
+    checks_frames: bool = False  # it counts damaged datagrams itself, where others leave that to IP
 
     def __str__(self):
         return f"{self.backend}-{self.ports}-ports" + ("" if self.gro else "-no-gro")

@@ -10,6 +10,7 @@ SETUPS = [
     Setup("xdp"),
     Setup("xdp", ports=1),
     Setup("xdp", gro=False),
+    Setup("fpga-sim", fast_versions=(4,), checks_frames=True),
 ]
 
 

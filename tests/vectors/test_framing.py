@@ -1,6 +1,7 @@
 """The layers below UDP, and packets that were garbled at random."""
 
 import random
+from collections import Counter
 from dataclasses import replace
 
 import pytest
@@ -66,9 +67,12 @@ def test_damaged_headers_are_not_forwarded(bed, sides):
             damaged += bed.frames(datagram, checksum="none")
         else:
             damaged.append(frame[:22] + b"\x77" + frame[23:])
+            # That one, and the one that lacks its last octet.
+            bed.model.drops += Counter(receive_failed=2 * bed.setup.checks_frames)
         bed.put_on_cable(datagram, damaged)
+    counted = dict(bed.model.drops)
     bed.send(marker, *datagrams)
-    bed.check(7)
+    bed.check(7, **counted)
 
 
 def garbled(rng, payload):
