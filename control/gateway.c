@@ -5,6 +5,8 @@
 #include "control/iu/connection.h"
 #include "control/iu/reroute.h"
 #include "control/m3ua/links.h"
+#include "control/pua/positioning.h"
+#include "control/rna/iur.h"
 #include "control/rua/receive.h"
 #include "control/state.h"
 
@@ -21,7 +23,8 @@ struct gateway *gateway_new(const struct settings *settings, const struct host_p
 	    queue_pool_init(&gateway->queue_blocks, TUNABLE(&gateway->runtime, HELD_KILOBYTES)) &&
 	    nodes_init(gateway) && connections_init(gateway) && reroutes_init(gateway) &&
 	    paging_init(gateway) && information_init(gateway) && user_plane_init(gateway, rings) &&
-	    mobility_init(gateway) && iurh_init(gateway))
+	    mobility_init(gateway) && iurh_init(gateway) && adjuncts_init(gateway) &&
+	    iur_init(gateway) && positioning_init(gateway))
 		return gateway;
 	gateway_free(gateway);
 	return NULL;
@@ -32,6 +35,8 @@ void gateway_free(struct gateway *gateway)
 	if (!gateway)
 		return;
 	registry_free(gateway);
+	transactions_free(&gateway->transactions);
+	adjuncts_free(&gateway->adjuncts);
 	iurh_free(&gateway->iurh);
 	mobility_free(&gateway->mobility);
 	user_plane_free(&gateway->user_plane);
@@ -59,10 +64,13 @@ void gateway_start(struct gateway *gateway)
 void gateway_stop(struct gateway *gateway)
 {
 	struct connection *connection;
+	struct adjunct_connection *adjunct;
 	uint32_t cursor = 0;
 
 	while ((connection = pool_next(&gateway->connections, &cursor)))
 		relay_abort(gateway, &connection->relay, ENDING_RELEASED);
+	for (cursor = 0; (adjunct = pool_next(&gateway->adjuncts.connections, &cursor));)
+		relay_abort(gateway, &adjunct->relay, ENDING_FAILED);
 	m3ua_stop(sccp_m3ua(gateway->sccp));
 }
 
@@ -103,6 +111,8 @@ void gateway_access_message(struct gateway *gateway, enum access_port port, uint
 		rua_receive(gateway, cell, message);
 	else if (cell && ppid == PPID_HNBAP)
 		hnbap_receive(gateway, cell, message);
+	else if (cell && ppid == PPID_PUA)
+		positioning_receive(gateway, cell, message);
 	else if (port == ACCESS_IURH && ppid == PPID_RNA)
 		iurh_receive(gateway, peer, message);
 	else

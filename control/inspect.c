@@ -10,7 +10,7 @@ void inspect_status(const struct gateway *gateway, struct status_view *view)
 		.associations = gateway->registry.cells.live + gateway->iurh.peers.live,
 		.cells = gateway->registry.registered_cells,
 		.ues = gateway->registry.ues.live,
-		.connections = gateway->connections.live,
+		.connections = gateway->connections.live + gateway->adjuncts.connections.live,
 		.sccp_connections = sccp_connection_count(gateway->sccp),
 		.bearers = gateway->user_plane.bearers.live,
 		.legs = user_plane_legs_in_use(&gateway->user_plane),
@@ -102,4 +102,36 @@ bool inspect_next_link(const struct gateway *gateway, uint32_t *cursor, struct l
 		return false;
 	m3ua_inspect_link(sccp_m3ua(gateway->sccp), (*cursor)++, view);
 	return true;
+}
+
+static bool next_adjunct(const struct gateway *gateway, enum adjunct_kind kind, uint32_t *cursor,
+			 struct adjunct_view *view)
+{
+	if (*cursor >= gateway->adjuncts.of[kind].count)
+		return false;
+
+	const struct adjunct *node = &gateway->adjuncts.of[kind].nodes[(*cursor)++];
+
+	*view = (struct adjunct_view){ node->settings, node->reachable, node->connection_count };
+	return true;
+}
+
+bool inspect_next_sas(const struct gateway *gateway, uint32_t *cursor, struct adjunct_view *view)
+{
+	return next_adjunct(gateway, ADJUNCT_SAS, cursor, view);
+}
+
+bool inspect_next_rnc(const struct gateway *gateway, uint32_t *cursor, struct adjunct_view *view)
+{
+	return next_adjunct(gateway, ADJUNCT_RNC, cursor, view);
+}
+
+void inspect_iurh(const struct gateway *gateway, struct iurh_view *view)
+{
+	*view = (struct iurh_view){ gateway->iurh.peers.live, gateway->iurh.dialogues.live };
+}
+
+uint32_t inspect_pcap_transactions(const struct gateway *gateway)
+{
+	return gateway->transactions.pool.live;
 }

@@ -65,6 +65,19 @@ struct link_view {
 	uint32_t routing_context;
 };
 
+/* A positioning server or a macro RNC. */
+struct adjunct_view {
+	const struct adjunct_settings *settings;
+	bool reachable;
+	uint32_t connections;
+};
+
+struct iurh_view {
+	uint32_t associations, dialogues;
+};
+
+void inspect_iurh(const struct gateway *gateway, struct iurh_view *view);
+uint32_t inspect_pcap_transactions(const struct gateway *gateway);
 void inspect_status(const struct gateway *gateway, struct status_view *view);
 
 /* Each is false when there is no more. */
@@ -72,4 +85,6 @@ bool inspect_next_cell(const struct gateway *gateway, uint32_t *cursor, struct c
 bool inspect_next_ue(const struct gateway *gateway, uint32_t *cursor, struct ue_view *view);
 bool inspect_next_bearer(const struct gateway *gateway, uint32_t *cursor, struct bearer_view *view);
 bool inspect_next_node(const struct gateway *gateway, uint32_t *cursor, struct node_view *view);
+bool inspect_next_sas(const struct gateway *gateway, uint32_t *cursor, struct adjunct_view *view);
+bool inspect_next_rnc(const struct gateway *gateway, uint32_t *cursor, struct adjunct_view *view);
 bool inspect_next_link(const struct gateway *gateway, uint32_t *cursor, struct link_view *view);

@@ -83,13 +83,16 @@ struct pool_settings {
 	struct nri_list null_nri;
 };
 
-/* Macro RNCs. */
-struct rnc_list {
+#define NO_SAS_INDICATOR 256
+
+/* Macro RNCs, or positioning servers. */
+struct adjunct_list {
 	unsigned count;
-	struct rnc_settings {
+	struct adjunct_settings {
 		char name[NAME_SIZE];
 		struct sccp_node_address address;
-		uint16_t rnc_id;
+		uint16_t rnc_id;    /* of an RNC */
+		uint16_t indicator; /* of a SAS */
 	} nodes[MAX_POOL_NODES];
 };
 
@@ -124,7 +127,7 @@ struct settings {
 		unsigned link_count;
 		struct link_settings links[MAX_LINKS];
 		struct pool_settings pools[DOMAIN_COUNT];
-		struct rnc_list rncs;
+		struct adjunct_list rncs, sases;
 	} core;
 
 	struct {

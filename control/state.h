@@ -8,6 +8,7 @@
 #include "control/iu/node.h"
 #include "control/iu/paging.h"
 #include "control/mobility/relocation.h"
+#include "control/pua/transactions.h"
 #include "control/rna/iurh.h"
 
 struct gateway {
@@ -26,6 +27,8 @@ struct gateway {
 	struct user_plane user_plane;
 	struct mobility mobility;
 	struct iurh iurh;
+	struct adjuncts adjuncts;
+	struct transactions transactions;
 };
 
 static inline struct gateway *gateway_of(struct runtime *runtime)

@@ -22,11 +22,6 @@ static const char *const misc_names[] = {
 	"unspecified",
 };
 
-#define ALL_IN_ROOT(names)                                  \
-	{                                                   \
-		ARRAY_SIZE(names), ARRAY_SIZE(names), names \
-	}
-
 static const struct cause_values common_values[CAUSE_GROUP_COUNT] = {
 	[CAUSE_TRANSPORT] = ALL_IN_ROOT(transport_names),
 	[CAUSE_PROTOCOL] = ALL_IN_ROOT(protocol_names),
@@ -36,6 +31,8 @@ static const struct cause_values common_values[CAUSE_GROUP_COUNT] = {
 static const struct cause_values *values_of(const struct cause_values *radio_network,
 					    unsigned group)
 {
+	if (group == CAUSE_MISC && radio_network && radio_network->own_misc)
+		return radio_network->own_misc;
 	return group == CAUSE_RADIO_NETWORK ? radio_network : &common_values[group];
 }
 
@@ -44,7 +41,7 @@ bool cause_read(struct per_reader *in, const struct cause_values *radio_network,
 {
 	uint32_t group = per_read_choice(in, CAUSE_GROUP_COUNT);
 
-	*cause = CAUSE(MISC, MISC_UNSPECIFIED);
+	*cause = CAUSE(MISC, values_of(radio_network, CAUSE_MISC)->root_count - 1);
 	if (group >= CAUSE_GROUP_COUNT)
 		return false;
 

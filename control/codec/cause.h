@@ -49,7 +49,13 @@ struct cause {
 struct cause_values {
 	uint8_t root_count, count;
 	const char *const *names;
+	const struct cause_values *own_misc; /* of a protocol whose misc group differs too */
 };
+
+#define ALL_IN_ROOT(names)                                        \
+	{                                                         \
+		ARRAY_SIZE(names), ARRAY_SIZE(names), names, NULL \
+	}
 
 struct diagnostics {
 	uint8_t procedure;

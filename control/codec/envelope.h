@@ -38,6 +38,17 @@ struct ie_rule {
 	bool is_extension;
 };
 
+#define IE_RULE(id, criticality, presence, read)                          \
+	{                                                                 \
+		id, CRITICALITY_##criticality, IE_##presence, read, false \
+	}
+
+/* The table that reads a message can also give the order and criticality to write it in. */
+static inline struct per_writer *pdu_add_rule(struct pdu_writer *pdu, const struct ie_rule *rule)
+{
+	return pdu_add_ie(pdu, rule->id, rule->criticality);
+}
+
 enum procedure_class {
 	NO_RESPONSE,
 	RESPONSE_ONLY,

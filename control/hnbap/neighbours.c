@@ -168,7 +168,8 @@ struct cell *neighbours_find_by_urnti(const struct gateway *gateway, const struc
 			     asker ? asker->lease : NULL);
 }
 
-static const struct rnc_settings *find_macro_rnc(const struct settings *settings, uint32_t urnti)
+static const struct adjunct_settings *find_macro_rnc(const struct settings *settings,
+						     uint32_t urnti)
 {
 	for (unsigned i = 0; i < settings->core.rncs.count; i++) {
 		if (urnti_is_of(urnti, settings->core.rncs.nodes[i].rnc_id))
@@ -180,7 +181,7 @@ static const struct rnc_settings *find_macro_rnc(const struct settings *settings
 void neighbours_answer_query(struct gateway *gateway, const struct cell *asker, uint32_t urnti)
 {
 	const struct cell *source = neighbours_find_by_urnti(gateway, asker, urnti);
-	const struct rnc_settings *rnc = find_macro_rnc(gateway->runtime.settings, urnti);
+	const struct adjunct_settings *rnc = find_macro_rnc(gateway->runtime.settings, urnti);
 	struct hnbap_draft draft;
 	struct pdu_writer *pdu = hnbap_begin(&draft, PDU_SUCCESSFUL, HNBAP_URNTI_QUERY);
 	struct per_writer *out = pdu_add_ie(pdu, HNBAP_IE_QUERY_ANSWER, CRITICALITY_REJECT);

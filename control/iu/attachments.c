@@ -13,6 +13,7 @@ void iu_cell_registered(struct gateway *gateway, struct cell *cell)
 void iu_cell_unregistered(struct gateway *gateway, struct cell *cell)
 {
 	relocations_abandon_target(gateway, cell);
+	adjuncts_disconnect_cell(cell, ADJUNCT_SAS, NULL);
 	iurh_cell_gone(gateway, cell);
 	information_remove_cell(&gateway->information, cell);
 	paging_remove_cell(&gateway->paging, cell);

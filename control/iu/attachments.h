@@ -19,7 +19,9 @@ struct cell_attachments {
 	uint64_t overloaded_until_ms;
 	struct list incoming_relocations; /* with this cell as their target */
 	struct list_node by_address;	  /* for Iurh */
-	uint32_t iurh_peer;		  /* its Iurh association, or 0 */
+	struct list adjunct_connections;
+	uint32_t adjunct_count, pcap_transactions;
+	uint32_t iurh_peer; /* its Iurh association, or 0 */
 };
 
 struct ue_attachments {

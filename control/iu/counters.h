@@ -49,6 +49,18 @@
 	X(RELOCATIONS_REDIRECTED, "relocations_redirected", "Hidden relocations handed to the core") \
 	X(RELOCATIONS_REFUSED, "relocations_refused", "Relocations that the gateway refused") \
 	X(RELOCATIONS_ROLLED_BACK, "relocations_rolled_back", "Relocations prepared and then undone") \
+	X(PUA_ERRORS, "pua_errors", "PUA messages that broke the protocol's rules") \
+	X(PUA_ERRORS_RECEIVED, "pua_error_indications", "PUA ERROR INDICATIONs from cells") \
+	X(PUA_NO_SAS, "pua_no_sas", "PUA messages for a SAS that is absent or unreachable") \
+	X(PCAP_TO_SAS, "pcap_to_sas", "PCAP messages from cells") \
+	X(PCAP_TO_CELL, "pcap_to_cell", "PCAP messages to cells") \
+	X(PCAP_DROPPED, "pcap_dropped", "PCAP messages that were garbled or had no transaction") \
+	X(PCAP_EXPIRED, "pcap_expired", "PCAP transactions forgotten without an answer") \
+	X(RNSAP_TO_RNC, "rnsap_to_rnc", "RNSAP messages from cells to macro RNCs") \
+	X(RNSAP_TO_CELL, "rnsap_to_cell", "RNSAP messages from macro RNCs to cells") \
+	X(RNSAP_DROPPED, "rnsap_dropped", "RNSAP messages on Iur that were garbled or a RESET") \
+	X(ADJUNCT_UNDELIVERED, "iupc_iur_undelivered", \
+	  "Connections and messages from a SAS or RNC for no cell that can be reached") \
 	X(RNA_RELAYED, "rna_relayed", "RNA messages passed between cells") \
 	X(RNA_ERRORS, "rna_errors", "RNA messages that broke the protocol's rules") \
 	X(RNA_ERRORS_RECEIVED, "rna_error_indications", "RNA ERROR INDICATIONs from cells") \

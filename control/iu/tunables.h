@@ -13,6 +13,10 @@
 	  "Handovers between cells under way at once") \
 	X(MAX_IURH_CONNECTIONS, "limits.iurh_connections", UNIT_CAPACITY, 65536, 1, 4000000, \
 	  "Iurh signalling connections through the gateway") \
+	X(MAX_ADJUNCT_CONNECTIONS, "limits.iupc_iur_connections", UNIT_CAPACITY, 65536, 1, 4000000, \
+	  "Connections to positioning servers and macro RNCs") \
+	X(ADJUNCT_CONNECTIONS_PER_CELL, "limits.iupc_iur_connections_per_cell", UNIT_NUMBER, 256, \
+	  1, 1000000, "Those of one cell") \
 	X(HELD_KILOBYTES, "limits.held_kilobytes", UNIT_CAPACITY, 65536, 64, 4000000, \
 	  "Memory for messages that wait for the user plane, a handover or a reroute") \
 	X(HELD_MESSAGES, "limits.held_messages", UNIT_NUMBER, 64, 1, 4096, \
@@ -45,6 +49,8 @@
 	  "After an inbound relocation, its tunnels still take data from the source RNC") \
 	X(IURH_SETUP, "timers.iurh_setup", UNIT_MS, SECONDS(5), 100, MINUTES(10), \
 	  "For a cell to answer IURH SETUP REQUEST") \
+	X(PCAP_TRANSACTION, "timers.pcap_transaction", UNIT_MS, SECONDS(60), 100, MINUTES(10), \
+	  "For a positioning server to answer a connectionless request") \
 	X(DSCP_VOICE, "user_plane.dscp_voice", UNIT_NUMBER, 46, 0, 63, "DSCP of RTP and RTCP") \
 	X(DSCP_DATA, "user_plane.dscp_data", UNIT_NUMBER, 0, 0, 63, "DSCP of GTP-U") \
 	X(EMERGENCY_PRIORITY, "mobility.emergency_priority", UNIT_NUMBER, 1, 1, 14, \

@@ -2,6 +2,7 @@
 
 #include "control/bearer/assignment.h"
 #include "control/mobility/inbound.h"
+#include "control/mobility/macro.h"
 #include "control/ranap/build.h"
 #include "control/state.h"
 
@@ -60,13 +61,15 @@ static bool open_bearer(struct gateway *gateway, struct connection *connection,
 {
 	const struct bearer *before = old ? bearer_find(old, item->id, false) : NULL;
 	struct transport unknown = { .is_tunnel = item->transport.is_tunnel };
-	struct bearer *bearer =
-		bearer_open(gateway, connection, item->id, before ? &before->peer : &unknown);
+	struct bearer *bearer = bearer_find(connection, item->id, false);
 
+	if (!bearer)
+		bearer = bearer_open(gateway, connection, item->id,
+				     before ? &before->peer : &unknown);
 	if (!bearer || !bearer_take_cell(gateway, bearer, item))
 		return false;
 	bearer->established = true;
-	bearer->takes_forwarded_data = !before;
+	bearer->takes_forwarded_data = !ip_is_set(&bearer->peer.address);
 	return true;
 }
 
@@ -77,6 +80,7 @@ enum step enhanced_take_request(struct gateway *gateway, struct connection *conn
 		old_connection(gateway, connection->ue, connection->domain, pdu);
 	struct rab_cursor cursor = rab_list(pdu, RABS_ENHANCED_REQUEST);
 	struct rab_item item;
+	uint32_t old_id;
 
 	if (connection->known_to_core || !connection->node)
 		return connection_reject(gateway, connection, TO_CORE, RANAP_CAUSE_WRONG_STATE);
@@ -85,6 +89,8 @@ enum step enhanced_take_request(struct gateway *gateway, struct connection *conn
 	/* Passed on as it is, the old id could name any other cell's connection at the core. */
 	if (!old && comes_from_own_cell(gateway, pdu))
 		return refuse(gateway, connection, RANAP_CAUSE_SEMANTIC);
+	if (!old && ranap_find_bits(pdu, RANAP_IE_OLD_SIGNALLING_ID, SIGNALLING_ID_BITS, &old_id))
+		macro_hand_over_bearers(gateway, connection, old_id);
 	while (rab_next(&cursor, &item)) {
 		if (rab_has(&item, RAB_ADDRESS) && !open_bearer(gateway, connection, old, &item))
 			return refuse(gateway, connection, RANAP_CAUSE_TRANSPORT_FAILED);

@@ -29,7 +29,7 @@ struct cell *inbound_target_cell(const struct gateway *gateway, plmn_id plmn, ui
 	return cell;
 }
 
-static struct cell *find_target(const struct gateway *gateway, uint32_t cell_id)
+struct cell *inbound_find_target(const struct gateway *gateway, uint32_t cell_id)
 {
 	const struct settings *settings = gateway->runtime.settings;
 	struct cell *cell = inbound_target_cell(gateway, settings->plmn, cell_id);
@@ -94,7 +94,7 @@ static struct placement admit(const struct node *node, const struct pdu *pdu)
 				  &placement.signalling_id))
 		placement.refusal = RANAP_CAUSE_SEMANTIC;
 	else if (ranap_find_relocation_target(pdu, &target))
-		placement.cell = find_target(node->gateway, target.cell_id);
+		placement.cell = inbound_find_target(node->gateway, target.cell_id);
 
 	if (placement.cell)
 		check_access(node->gateway, pdu, &placement);

@@ -24,6 +24,8 @@ enum step inbound_take_complete(struct gateway *gateway, struct connection *conn
 
 /* The cell that a relocation's Target Cell ID means, or NULL. */
 struct cell *inbound_target_cell(const struct gateway *gateway, plmn_id plmn, uint32_t cell_id);
+/* The same, in whichever PLMN it has registered. */
+struct cell *inbound_find_target(const struct gateway *gateway, uint32_t cell_id);
 /* A context for the subscriber that is free in that domain, made if need be; NULL if no room. */
 struct ue *inbound_context(struct gateway *gateway, struct cell *cell, imsi_id imsi,
 			   enum cn_domain domain, bool csg_capable);

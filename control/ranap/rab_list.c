@@ -54,6 +54,11 @@ static const struct rab_layout layouts[] = {
 		1, false, { { 0 } } },
 	[RABS_WITH_VOLUMES] = { RANAP_IE_VOLUME_LIST, RANAP_IE_VOLUME_ITEM, 2, false, {
 		{ RAB_VOLUMES, MAYBE } } },
+	[RABS_ENHANCED_INFORMATION] = { RANAP_IE_ENHANCED_INFORMATION_LIST,
+		RANAP_IE_ENHANCED_INFORMATION_ITEM, 7, false, {
+		{ RAB_DOMAIN, ALWAYS }, { RAB_PARAMETERS, ALWAYS }, { RAB_VOLUME_INDICATION, MAYBE },
+		{ RAB_PDP_TYPES, MAYBE }, { RAB_USER_PLANE, ALWAYS },
+		{ RAB_FORWARDING_INFORMATION, MAYBE }, { RAB_TRANSPORT_INFORMATION, MAYBE } } },
 };
 /* clang-format on */
 
@@ -151,6 +156,12 @@ static void read_field(struct per_reader *in, enum rab_field field, struct rab_i
 	case RAB_TRANSPORT_INFORMATION:
 		read_transport_information(in, item);
 		break;
+	case RAB_FORWARDING_INFORMATION:
+		read_transport_information(in, &(struct rab_item){ 0 });
+		break;
+	case RAB_DOMAIN:
+		item->domain = per_read_flag(in);
+		break;
 	case RAB_ADDRESS:
 		read_address(in, item);
 		break;
@@ -232,7 +243,7 @@ bool rab_list_is_sound(const struct pdu *pdu, enum rab_list_kind kind)
 {
 	struct ie_cursor ies = pdu_ies(pdu);
 	struct rab_cursor cursor = rab_list(pdu, kind);
-	bool named[RAB_LIST_MAX] = { false };
+	bool named[DOMAIN_COUNT][RAB_LIST_MAX] = { { false } };
 	unsigned lists = 0;
 	struct rab_item item;
 	struct ie ie;
@@ -240,9 +251,9 @@ bool rab_list_is_sound(const struct pdu *pdu, enum rab_list_kind kind)
 	while (pdu_next_ie(&ies, &ie))
 		lists += ie.id == layouts[kind].list_id;
 	while (rab_next(&cursor, &item)) {
-		if (named[item.id])
+		if (named[item.domain][item.id])
 			return false;
-		named[item.id] = true;
+		named[item.domain][item.id] = true;
 	}
 	return lists <= 1 && !ies.in.failed && !cursor.in.failed;
 }

@@ -22,6 +22,7 @@ enum rab_list_kind {
 	RABS_ENHANCED_RESPONSE,
 	RABS_ENHANCED_RELEASE,
 	RABS_WITH_VOLUMES,
+	RABS_ENHANCED_INFORMATION,
 };
 
 enum rab_field {
@@ -35,12 +36,15 @@ enum rab_field {
 	RAB_VOLUME_INDICATION,
 	RAB_PDP_TYPES,
 	RAB_VOLUMES,
+	RAB_DOMAIN,
+	RAB_FORWARDING_INFORMATION, /* like the transport information, and only skipped */
 	RAB_EXTENSIONS,
 	RAB_FIELD_COUNT,
 };
 
 struct rab_item {
 	uint8_t id;
+	enum cn_domain domain; /* of RABS_ENHANCED_INFORMATION */
 	struct per_open open;
 	struct bytes second_value; /* of RABS_TO_ASSIGN */
 	uint32_t present;	   /* a bit for each enum rab_field */

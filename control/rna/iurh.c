@@ -67,6 +67,7 @@ static void make_unclaimed(struct gateway *gateway, struct iurh_peer *peer)
 
 	if (peer->cell) {
 		dialogues_end_all(gateway, peer);
+		adjuncts_disconnect_cell(peer->cell, ADJUNCT_RNC, NULL);
 		peer->cell->iu.iurh_peer = 0;
 		peer->cell = NULL;
 	}

@@ -2,6 +2,7 @@
 #include "control/base/text.h"
 #include "control/mobility/tnl_update.h"
 #include "control/rna/dialogue.h"
+#include "control/rna/iur.h"
 #include "control/state.h"
 
 struct arrival {
@@ -180,6 +181,64 @@ static void (*const handlers[])(struct arrival *arrival) = {
 	[RNA_ERROR_INDICATION] = on_error_indication,
 };
 
+static void connect_to_rnc(struct arrival *arrival, struct adjunct *rnc)
+{
+	const struct rna_message *message = &arrival->message;
+
+	if (!rnc->reachable ||
+	    !adjunct_connect(rnc, arrival->from->cell, message->context_id, message->rnsap))
+		turn_away(arrival, PDU_INITIATING, RNA_DISCONNECT);
+}
+
+/* On Iur there is nothing to set up: the gateway answers by whether the RNC can be reached (5.9.4).
+ */
+static void route_to_rnc(struct arrival *arrival, struct adjunct *rnc)
+{
+	const struct rna_message *message = &arrival->message;
+	struct cell *cell = arrival->from->cell;
+	struct adjunct_connection *connection =
+		adjunct_find(arrival->gateway, cell, ADJUNCT_RNC, rnc, message->context_id);
+
+	switch (message->procedure) {
+	case RNA_SETUP:
+		if (message->kind != PDU_INITIATING) {
+			refuse(arrival, CAUSE(PROTOCOL, PROTOCOL_WRONG_STATE));
+		} else if (rnc->reachable) {
+			adjuncts_disconnect_cell(cell, ADJUNCT_RNC, rnc);
+			answer(arrival, PDU_SUCCESSFUL, RNA_SETUP, message->cause);
+		} else {
+			turn_away(arrival, PDU_UNSUCCESSFUL, RNA_SETUP);
+		}
+		break;
+	case RNA_CONNECT:
+		if (connection)
+			refuse(arrival, CAUSE(RADIO_NETWORK, RNA_BAD_CONTEXT_ID));
+		else
+			connect_to_rnc(arrival, rnc);
+		break;
+	case RNA_DIRECT_TRANSFER:
+		if (connection)
+			relay_message(arrival->gateway, &connection->relay, TO_CORE,
+				      message->rnsap);
+		else
+			refuse(arrival, CAUSE(RADIO_NETWORK, RNA_BAD_CONTEXT_ID));
+		break;
+	case RNA_DISCONNECT:
+		if (connection)
+			adjunct_disconnected(connection, message->rnsap);
+		break;
+	case RNA_CONNECTIONLESS:
+		if (!rnc->reachable)
+			turn_away(arrival, PDU_INITIATING, RNA_ERROR_INDICATION);
+		else if (!iur_send_connectionless(rnc, message->rnsap))
+			refuse(arrival, CAUSE(PROTOCOL, PROTOCOL_SEMANTIC_ERROR));
+		break;
+	case RNA_ERROR_INDICATION:
+		COUNT(&arrival->gateway->runtime, RNA_ERRORS_RECEIVED);
+		break;
+	}
+}
+
 static void route(struct arrival *arrival)
 {
 	struct gateway *gateway = arrival->gateway;
@@ -194,6 +253,13 @@ static void route(struct arrival *arrival)
 	    !iurh_claim(gateway, arrival->from, &message->sender)) {
 		COUNT(&gateway->runtime, RNA_IMPERSONATIONS);
 		refuse(arrival, CAUSE(PROTOCOL, PROTOCOL_SEMANTIC_ERROR));
+		return;
+	}
+
+	struct adjunct *rnc = iur_rnc_named(gateway, &message->receiver);
+
+	if (rnc) {
+		route_to_rnc(arrival, rnc);
 		return;
 	}
 	arrival->receiver = iurh_cell_named(gateway, &message->receiver);

@@ -71,15 +71,11 @@ IE_READER(read_cause)
 			  &((struct rna_message *)decoded)->cause);
 }
 
-#define IE(id, criticality, presence, read)                               \
-	{                                                                 \
-		id, CRITICALITY_##criticality, IE_##presence, read, false \
-	}
-#define CONTEXT_ID IE(RNA_IE_CONTEXT_ID, REJECT, MANDATORY, read_context_id)
-#define SENDER IE(RNA_IE_SENDER, REJECT, MANDATORY, read_sender)
-#define RECEIVER IE(RNA_IE_RECEIVER, REJECT, MANDATORY, read_receiver)
-#define RNSAP(presence) IE(RNA_IE_RNSAP, REJECT, presence, read_rnsap)
-#define DIAGNOSTICS IE(IE_CRITICALITY_DIAGNOSTICS, IGNORE, OPTIONAL, NULL)
+#define CONTEXT_ID IE_RULE(RNA_IE_CONTEXT_ID, REJECT, MANDATORY, read_context_id)
+#define SENDER IE_RULE(RNA_IE_SENDER, REJECT, MANDATORY, read_sender)
+#define RECEIVER IE_RULE(RNA_IE_RECEIVER, REJECT, MANDATORY, read_receiver)
+#define RNSAP(presence) IE_RULE(RNA_IE_RNSAP, REJECT, presence, read_rnsap)
+#define DIAGNOSTICS IE_RULE(IE_CRITICALITY_DIAGNOSTICS, IGNORE, OPTIONAL, NULL)
 
 static const struct ie_rule setup[] = { SENDER, RECEIVER };
 static const struct ie_rule connect[] = { CONTEXT_ID, RNSAP(OPTIONAL), SENDER, RECEIVER };
@@ -87,8 +83,8 @@ static const struct ie_rule direct_transfer[] = { CONTEXT_ID, RNSAP(MANDATORY), 
 static const struct ie_rule connectionless[] = { RNSAP(MANDATORY), SENDER, RECEIVER };
 
 static const struct ie_rule setup_failure[] = {
-	IE(IE_CAUSE, IGNORE, MANDATORY, read_cause),
-	IE(RNA_IE_BACKOFF, IGNORE, OPTIONAL, NULL),
+	IE_RULE(IE_CAUSE, IGNORE, MANDATORY, read_cause),
+	IE_RULE(RNA_IE_BACKOFF, IGNORE, OPTIONAL, NULL),
 	DIAGNOSTICS,
 	SENDER,
 	RECEIVER,
@@ -96,16 +92,16 @@ static const struct ie_rule setup_failure[] = {
 
 static const struct ie_rule disconnect[] = {
 	CONTEXT_ID,
-	IE(IE_CAUSE, REJECT, MANDATORY, read_cause),
+	IE_RULE(IE_CAUSE, REJECT, MANDATORY, read_cause),
 	RNSAP(OPTIONAL),
 	RECEIVER,
 };
 
 static const struct ie_rule error_indication[] = {
-	IE(IE_CAUSE, IGNORE, OPTIONAL, read_cause),
+	IE_RULE(IE_CAUSE, IGNORE, OPTIONAL, read_cause),
 	DIAGNOSTICS,
-	IE(RNA_IE_CONTEXT_ID, IGNORE, OPTIONAL, read_context_id),
-	IE(RNA_IE_RECEIVER, IGNORE, MANDATORY, read_receiver),
+	IE_RULE(RNA_IE_CONTEXT_ID, IGNORE, OPTIONAL, read_context_id),
+	IE_RULE(RNA_IE_RECEIVER, IGNORE, MANDATORY, read_receiver),
 };
 
 static const struct message_rules messages[] = {
@@ -166,7 +162,6 @@ static void write_identity(struct per_writer *out, const struct rnl_identity *id
 	}
 }
 
-/* The table that reads a message also gives the order and criticality to write it in. */
 static void add_ie(struct pdu_writer *pdu, const struct ie_rule *rule,
 		   const struct rna_message *message, const struct reception *reception)
 {
@@ -176,19 +171,18 @@ static void add_ie(struct pdu_writer *pdu, const struct ie_rule *rule,
 		reception && reception->has_header && message->procedure == RNA_ERROR_INDICATION;
 
 	if (rule->id == IE_CAUSE)
-		cause_write(pdu_add_ie(pdu, rule->id, rule->criticality),
-			    &rna_protocol.radio_network_causes, message->cause);
+		cause_write(pdu_add_rule(pdu, rule), &rna_protocol.radio_network_causes,
+			    message->cause);
 	else if (rule->id == IE_CRITICALITY_DIAGNOSTICS && reception &&
 		 (names_procedure || reception->diagnostics.count))
-		diagnostics_write(pdu_add_ie(pdu, rule->id, rule->criticality),
-				  &reception->diagnostics, names_procedure);
+		diagnostics_write(pdu_add_rule(pdu, rule), &reception->diagnostics,
+				  names_procedure);
 	else if (rule->id == RNA_IE_CONTEXT_ID && message->has_context_id)
-		per_write_bits(pdu_add_ie(pdu, rule->id, rule->criticality), message->context_id,
-			       CONTEXT_ID_WIDTH);
+		per_write_bits(pdu_add_rule(pdu, rule), message->context_id, CONTEXT_ID_WIDTH);
 	else if (rule->id == RNA_IE_RNSAP && message->rnsap.size)
-		per_write_open(pdu_add_ie(pdu, rule->id, rule->criticality), message->rnsap);
+		per_write_open(pdu_add_rule(pdu, rule), message->rnsap);
 	else if ((rule->id == RNA_IE_SENDER || rule->id == RNA_IE_RECEIVER) && identity->kind)
-		write_identity(pdu_add_ie(pdu, rule->id, rule->criticality), identity);
+		write_identity(pdu_add_rule(pdu, rule), identity);
 }
 
 struct bytes rna_write(const struct rna_message *message, const struct reception *reception,

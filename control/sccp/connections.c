@@ -70,25 +70,32 @@ static void end(struct sccp_connection *connection, enum sccp_ending ending, str
 	timer_stop(&connection->timer);
 	list_remove(&connection->of_peer);
 	segments_discard(connection);
+	if (connection->has_user && last_data.size && connection->peer->user.ended_with) {
+		connection->has_user = false;
+		connection->peer->user.ended_with(connection->peer->owner, connection->user, ending,
+						  last_data);
+	}
 	deliver(connection, last_data);
 	dismiss_user(connection, ending);
 	pool_give_back(&connection->peer->sccp->connections, connection->id);
 }
 
-static void begin_release(struct sccp_connection *connection, enum sccp_release_cause cause)
+static void begin_release(struct sccp_connection *connection, enum sccp_release_cause cause,
+			  struct bytes data)
 {
 	struct runtime *runtime = runtime_of(connection);
 
 	connection->state = CONNECTION_RELEASING;
 	connection->release_by_ms = runtime->now_ms + TUNABLE(runtime, SCCP_RELEASE_TOTAL);
 	segments_discard(connection);
-	send_message(connection, (struct sccp_message){ .type = SCCP_RLSD, .cause = cause });
+	send_message(connection,
+		     (struct sccp_message){ .type = SCCP_RLSD, .cause = cause, .data = data });
 	start_timer(connection, TUNABLE(runtime, SCCP_RELEASE));
 }
 
 static void fail(struct sccp_connection *connection, enum sccp_release_cause cause)
 {
-	begin_release(connection, cause);
+	begin_release(connection, cause, NO_BYTES);
 	dismiss_user(connection, SCCP_FAILED);
 }
 
@@ -121,7 +128,7 @@ static void establish(struct sccp_connection *connection)
 static void release(struct sccp_connection *connection, const struct sccp_message *message)
 {
 	(void)message;
-	begin_release(connection, SCCP_RELEASE_USER_ORIGINATED);
+	begin_release(connection, SCCP_RELEASE_USER_ORIGINATED, NO_BYTES);
 }
 
 static void await_release(struct sccp_connection *connection, const struct sccp_message *message)
@@ -436,6 +443,20 @@ static void leave(struct sccp *sccp, sccp_connection_id id, enum event event)
 void sccp_release(struct sccp *sccp, sccp_connection_id id)
 {
 	leave(sccp, id, EVENT_RELEASE);
+}
+
+void sccp_release_with(struct sccp *sccp, sccp_connection_id id, struct bytes last)
+{
+	struct sccp_connection *connection = pool_find(&sccp->connections, id);
+	bool established = connection && connection->state == CONNECTION_ESTABLISHED;
+
+	if (established && connection->peer->reachable && last.size <= SCCP_OPTIONAL_DATA_MAX) {
+		connection->has_user = false;
+		begin_release(connection, SCCP_RELEASE_USER_ORIGINATED, last);
+		return;
+	}
+	sccp_send(sccp, id, last);
+	leave(sccp, id, established ? EVENT_RELEASE : EVENT_AWAIT_RELEASE);
 }
 
 void sccp_await_release(struct sccp *sccp, sccp_connection_id id)

@@ -35,6 +35,8 @@ struct sccp_user {
 	void (*data)(void *owner, uint32_t user, struct bytes data);
 	/* The last word on a connection. */
 	void (*ended)(void *owner, uint32_t user, enum sccp_ending ending);
+	/* Optional: in place of the last two, for a refusal or release that holds a message. */
+	void (*ended_with)(void *owner, uint32_t user, enum sccp_ending ending, struct bytes data);
 };
 
 /* Makes the M3UA layer beneath it too. NULL if memory is short. */
@@ -59,7 +61,8 @@ void sccp_refuse(struct sccp *sccp, sccp_connection_id id, struct bytes data);
 /* Keeps order, and waits for the confirmation if need be. False if the data is lost. */
 bool sccp_send(struct sccp *sccp, sccp_connection_id id, struct bytes data);
 
-/* After either of these the user hears no more of the connection, which ends by itself. */
+/* After any of these the user hears no more of the connection, which ends by itself. */
 void sccp_release(struct sccp *sccp, sccp_connection_id id);
+void sccp_release_with(struct sccp *sccp, sccp_connection_id id, struct bytes last);
 /* Sends what is waiting and leaves the release to the peer (TS 25.410 4.5.1.1.3), for a while. */
 void sccp_await_release(struct sccp *sccp, sccp_connection_id id);

@@ -38,7 +38,7 @@ static bool enrol(struct roster *roster, const struct source *source, struct phr
 }
 
 static bool enrol_peers(struct roster *roster, const struct source *source, const char *list,
-			const struct rnc_list *peers)
+			const struct adjunct_list *peers)
 {
 	for (unsigned i = 0; i < peers->count; i++) {
 		if (!enrol(roster, source, phrase("%s[%u]", list, i), peers->nodes[i].name,
@@ -62,7 +62,7 @@ static bool check_identities(const struct config *config, const struct source *s
 		}
 	}
 	return enrol_peers(&roster, source, "core.rnc", &config->settings.core.rncs) &&
-	       enrol_peers(&roster, source, "core.sas", &config->sases);
+	       enrol_peers(&roster, source, "core.sas", &config->settings.core.sases);
 }
 
 static bool check_rnc_ids(const struct config *config, const struct source *source)

@@ -32,7 +32,6 @@ struct config {
 	char backend[NAME_SIZE];
 	struct fpga_config fpga;
 
-	struct rnc_list sases; /* without their RNC-IDs */
 	struct endpoint cell_broadcast_listen;
 };
 

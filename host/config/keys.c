@@ -78,20 +78,31 @@ static const struct key node_keys[] = {
 };
 #undef RECORD
 
-#define RECORD struct rnc_settings
+#define RECORD struct adjunct_settings
 static const struct key rnc_keys[] = {
 	NAME_KEY,
 	SCCP_ADDRESS_KEYS,
 	{ "rnc_id", &number_type, AT(rnc_id), "Its RNC-ID", 0, UINT16_MAX, .required = true },
 };
 
-static const struct key sas_keys[] = { NAME_KEY, SCCP_ADDRESS_KEYS };
+static const struct key sas_keys[] = {
+	NAME_KEY,
+	SCCP_ADDRESS_KEYS,
+	{ "indicator", &number_type, AT(indicator), "The SAS Indicator by which cells choose it",
+	  0, UINT8_MAX, .absent = "any that no other has" },
+};
 #undef RECORD
 /* clang-format on */
 
 static const struct key_table quirk_table = TABLE(quirk_keys), link_table = TABLE(link_keys),
 			      node_table = TABLE(node_keys), rnc_table = TABLE(rnc_keys),
 			      sas_table = TABLE(sas_keys);
+
+static void init_sas(void *record)
+{
+	*(struct adjunct_settings *)record =
+		(struct adjunct_settings){ .indicator = NO_SAS_INDICATOR };
+}
 
 static void init_link(void *record)
 {
@@ -199,9 +210,9 @@ static const struct key top_keys[] = {
 	{ "core.rnc", NULL,
 	  LIST(settings.core.rncs.nodes, settings.core.rncs.count,
 	       "Macro RNCs"),
-	  .fields = &rnc_table, .caveat = NO_EFFECT " but on U-RNTI Query" },
-	{ "core.sas", NULL, LIST(sases.nodes, sases.count, "Positioning servers"),
-	  .fields = &sas_table, .caveat = NO_EFFECT },
+	  .fields = &rnc_table },
+	{ "core.sas", NULL, LIST(settings.core.sases.nodes, settings.core.sases.count, "Positioning servers"),
+	  .fields = &sas_table, .init_record = init_sas },
 
 	{ "user_plane.backend", &backend_type, AT(backend),
 	  "What forwards the bearers. With direct, they bypass the gateway" },

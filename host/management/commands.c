@@ -11,6 +11,8 @@ static const struct command commands[] = {
 	{ "show bearers", "", "Radio access bearers, with their addresses and packet counts",
 	  NULL, ACTION_SHOW, 0, 0, true },
 	{ "show core", "", "M3UA links, MSCs and SGSNs", NULL, ACTION_SHOW, 0, 0, false },
+	{ "show positioning", "", "Positioning servers", NULL, ACTION_SHOW, 0, 0, false },
+	{ "show iur", "", "Iurh between cells, and macro RNCs", NULL, ACTION_SHOW, 0, 0, false },
 	{ "show dataplane", "", "Packets forwarded, and drops by reason",
 	  NULL, ACTION_SHOW, 0, 0, false },
 	{ "show counters", "", "Every counter since the start", NULL, ACTION_SHOW, 0, 0, false },

@@ -186,6 +186,50 @@ static void fill_core(struct daemon *daemon, json_t *view)
 	set(view, "nodes", nodes);
 }
 
+static json_t *adjunct_json(const struct adjunct_view *node, const char *key, json_t *value)
+{
+	json_t *row = json_object();
+
+	set_text(row, "name", node->settings->name);
+	set_text(row, "point_code", point_code_text(node->settings->address.point_code).text);
+	set(row, key, value);
+	set_text(row, "state", node->reachable ? "reachable" : "unreachable");
+	set(row, "connections", json_integer(node->connections));
+	return row;
+}
+
+static void fill_positioning(struct daemon *daemon, json_t *view)
+{
+	json_t *servers = json_array();
+	struct adjunct_view sas;
+
+	for (uint32_t cursor = 0; inspect_next_sas(daemon->gateway, &cursor, &sas);) {
+		uint16_t indicator = sas.settings->indicator;
+
+		json_array_append_new(servers, adjunct_json(&sas, "indicator",
+							    indicator == NO_SAS_INDICATOR
+								    ? json_null()
+								    : json_integer(indicator)));
+	}
+	set(view, "transactions", json_integer(inspect_pcap_transactions(daemon->gateway)));
+	set(view, "servers", servers);
+}
+
+static void fill_iur(struct daemon *daemon, json_t *view)
+{
+	json_t *rncs = json_array();
+	struct adjunct_view rnc;
+	struct iurh_view iurh;
+
+	for (uint32_t cursor = 0; inspect_next_rnc(daemon->gateway, &cursor, &rnc);)
+		json_array_append_new(
+			rncs, adjunct_json(&rnc, "rnc_id", json_integer(rnc.settings->rnc_id)));
+	inspect_iurh(daemon->gateway, &iurh);
+	set(view, "iurh_associations", json_integer(iurh.associations));
+	set(view, "iurh_connections", json_integer(iurh.dialogues));
+	set(view, "rncs", rncs);
+}
+
 static void fill_dataplane(struct daemon *daemon, json_t *view)
 {
 	json_t *drops = json_object();
@@ -211,6 +255,8 @@ static const struct view {
 	{ "show ues", NULL, next_ue },
 	{ "show bearers", NULL, next_bearer },
 	{ "show core", fill_core, NULL },
+	{ "show positioning", fill_positioning, NULL },
+	{ "show iur", fill_iur, NULL },
 	{ "show dataplane", fill_dataplane, NULL },
 	{ "show counters", fill_counters, NULL },
 };

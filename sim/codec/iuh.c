@@ -12,7 +12,7 @@ const struct cause_values *layout_radio_causes(enum message_type type)
 {
 	static const char *const rna_names[] = { "normal", "connect failed", "network release",
 						 "unknown Iurh context", "unspecified" };
-	static const struct cause_values rna = { 5, 5, rna_names };
+	static const struct cause_values rna = { 5, 5, rna_names, NULL };
 
 	if (message_protocol_of(type) == SPEAKS_HNBAP)
 		return &hnbap_protocol.radio_network_causes;

@@ -161,3 +161,22 @@ def initialise(bearer, formats=media.AMR_FORMATS, version=1):
     offer = media.iuup_initialisation(formats, versions=1 << (version - 1))
     bearer.uplink(bearer.cell.packet(offer))
     bearer.downlink(bearer.core.packet(media.iuup_acknowledgement(version=version)))
+
+
+def enhanced_request(old_id, source_rnc, end):
+    ies = end.transport.ies()
+    item = {"rAB-ID": (1, 8)} | {f"{name}Req1": value for name, value in ies.items()}
+    return ranap.EnhancedRelocationCompleteRequest(
+        OldIuSigConId=old_id,
+        IuSigConId=0,
+        Relocation_SourceRNC_ID=values.global_rnc_id(source_rnc),
+        Relocation_TargetRNC_ID=values.global_rnc_id(),
+        RAB_SetupList_EnhancedRelocCompleteReq=item_list(
+            189, "reject", "RAB-SetupItem-EnhancedRelocCompleteReq", [item]
+        ),
+    )
+
+
+def only_transport(container_list, suffix):
+    (item,) = values.items_of(container_list)
+    return rab.Transport.read({name.removesuffix(suffix): value for name, value in item.items()})

@@ -231,25 +231,6 @@ def test_ue_moves_between_two_of_our_cells_through_the_core(anchor):
     anchor.gateway.expect_status(ues=1, connections=1, bearers=1)
 
 
-def enhanced_request(old_id, source_rnc, end):
-    ies = end.transport.ies()
-    item = {"rAB-ID": (1, 8)} | {f"{name}Req1": value for name, value in ies.items()}
-    return ranap.EnhancedRelocationCompleteRequest(
-        OldIuSigConId=old_id,
-        IuSigConId=0,
-        Relocation_SourceRNC_ID=values.global_rnc_id(source_rnc),
-        Relocation_TargetRNC_ID=values.global_rnc_id(),
-        RAB_SetupList_EnhancedRelocCompleteReq=item_list(
-            189, "reject", "RAB-SetupItem-EnhancedRelocCompleteReq", [item]
-        ),
-    )
-
-
-def only_transport(container_list, suffix):
-    (item,) = values.items_of(container_list)
-    return rab.Transport.read({name.removesuffix(suffix): value for name, value in item.items()})
-
-
 @pytest.mark.parametrize("source", ["macro", "own cell"])
 def test_enhanced_relocation_is_completed_with_the_bearer_anchored(anchor, domain, source):
     anchor.connect(domain=domain)
@@ -257,7 +238,9 @@ def test_enhanced_relocation_is_completed_with_the_bearer_anchored(anchor, domai
     ue = anchor.cell().register_ue(old.ue.imsi, cause="ue-relocation")
     cell_end = relocation.end_at(anchor, ue.cell, domain)
     own = source == "own cell"
-    iuh = ue.connect(domain, enhanced_request(old.cell_id, values.RNC_ID if own else 7, cell_end))
+    iuh = ue.connect(
+        domain, relocation.enhanced_request(old.cell_id, values.RNC_ID if own else 7, cell_end)
+    )
     iu = old.node.expect_request()
     iu.confirm()
     request = iu.expect(
@@ -266,13 +249,17 @@ def test_enhanced_relocation_is_completed_with_the_bearer_anchored(anchor, domai
     assert request.IuSigConId not in (0, old.core_id)
 
     core_end = anchor.media_end(domain, anchor.network.core, anchor.core_host(22))
-    core_end.remote = only_transport(request.RAB_SetupList_EnhancedRelocCompleteReq, "Req1")
+    core_end.remote = relocation.only_transport(
+        request.RAB_SetupList_EnhancedRelocCompleteReq, "Req1"
+    )
     item = {"rAB-ID": (1, 8), "userPlaneInformation": rab.SPEECH["userPlaneInformation"]}
     item |= {f"{name}Res1": value for name, value in core_end.transport.ies().items()}
     items = item_list(191, "reject", "RAB-SetupItem-EnhancedRelocCompleteRes", [item])
     iu.send(ranap.EnhancedRelocationCompleteResponse(RAB_SetupList_EnhancedRelocCompleteRes=items))
     response = iuh.expect(ranap.EnhancedRelocationCompleteResponse)
-    cell_end.remote = only_transport(response.RAB_SetupList_EnhancedRelocCompleteRes, "Res1")
+    cell_end.remote = relocation.only_transport(
+        response.RAB_SetupList_EnhancedRelocCompleteRes, "Res1"
+    )
     media.cross(cell_end, core_end)
     media.cross(core_end, cell_end)
 
@@ -280,7 +267,7 @@ def test_enhanced_relocation_is_completed_with_the_bearer_anchored(anchor, domai
 def test_enhanced_relocation_cannot_name_another_subscribers_connection(site):
     victim, ue = site.call(), site.cell().register_ue()
     end = relocation.end_at(site, ue.cell, CS)
-    iuh = ue.connect(CS, enhanced_request(victim.core_id, values.RNC_ID, end))
+    iuh = ue.connect(CS, relocation.enhanced_request(victim.core_id, values.RNC_ID, end))
     iuh.expect(ranap.EnhancedRelocationCompleteFailure)
     iuh.expect_disconnect()
     site.msc.requests.expect_nothing()

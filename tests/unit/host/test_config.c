@@ -80,7 +80,7 @@ static void every_documented_section_loads(void **state)
 	assert_int_equal(settings->tunables[TUNABLE_MAX_CELLS], 100);
 	assert_int_equal(config.sctp.heartbeat_ms, 90000);
 	assert_int_equal(config.sctp.rto_initial_ms, 500);
-	assert_contains(warnings, "g.yaml:17: core.sas: has no effect yet");
+	assert_int_equal(settings->core.sases.nodes[0].indicator, NO_SAS_INDICATOR);
 }
 
 static void direct_back_end_anchors_nothing(void **state)
