@@ -129,14 +129,15 @@ void hnbap_send_ue_reject(struct gateway *gateway, const struct cell *cell,
 	hnbap_send(gateway, cell, pdu);
 }
 
-void hnbap_send_ue_deregister(struct gateway *gateway, const struct ue *ue, struct cause cause)
+void hnbap_send_ue_deregister(struct gateway *gateway, const struct cell *cell, uint32_t context_id,
+			      struct cause cause)
 {
 	struct hnbap_draft draft;
 	struct pdu_writer *pdu = hnbap_begin(&draft, PDU_INITIATING, HNBAP_UE_DEREGISTER);
 
-	add_context_id(pdu, ue->context_id);
+	add_context_id(pdu, context_id);
 	add_cause(pdu, cause);
-	hnbap_send(gateway, ue->cell, pdu);
+	hnbap_send(gateway, cell, pdu);
 }
 
 void hnbap_send_membership_update(struct gateway *gateway, const struct ue *ue)

@@ -15,7 +15,8 @@ void hnbap_send_ue_accept(struct gateway *gateway, const struct ue *ue,
 			  struct bytes encoded_identity);
 void hnbap_send_ue_reject(struct gateway *gateway, const struct cell *cell,
 			  struct bytes encoded_identity, const struct reception *reception);
-void hnbap_send_ue_deregister(struct gateway *gateway, const struct ue *ue, struct cause cause);
+void hnbap_send_ue_deregister(struct gateway *gateway, const struct cell *cell, uint32_t context_id,
+			      struct cause cause);
 void hnbap_send_membership_update(struct gateway *gateway, const struct ue *ue);
 
 void hnbap_send_tnl_response(struct gateway *gateway, const struct cell *cell, uint32_t context_id);

@@ -147,13 +147,12 @@ void ue_deregister(struct gateway *gateway, struct ue *ue, struct cause cause)
 {
 	LOG(&gateway->runtime, DEBUG, HNBAP, "%s: context %u de-registered by the gateway: %s",
 	    cell_name(ue->cell).text, ue->context_id, hnbap_cause_name(cause));
-	hnbap_send_ue_deregister(gateway, ue, cause);
+	hnbap_send_ue_deregister(gateway, ue->cell, ue->context_id, cause);
 	ue_remove(gateway, ue);
 }
 
 void ue_move(struct gateway *gateway, struct ue *ue, struct cell *target)
 {
-	hnbap_send_ue_deregister(gateway, ue, CAUSE(RADIO_NETWORK, HNBAP_UE_RELOCATED));
 	leave_cell(ue);
 	join_cell(ue, target);
 	access_review(gateway, ue);

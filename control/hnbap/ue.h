@@ -30,7 +30,7 @@ struct ue *ue_add_relocating(struct gateway *gateway, struct cell *cell, imsi_id
 void ue_remove(struct gateway *gateway, struct ue *ue);
 /* Sends UE DE-REGISTER and frees the context. */
 void ue_deregister(struct gateway *gateway, struct ue *ue, struct cause cause);
-/* De-registers it at its cell as relocated, and gives the context to the target. */
+/* Gives the context to the target, and tells no cell. */
 void ue_move(struct gateway *gateway, struct ue *ue, struct cell *target);
 
 /* Ends the contexts that a new registration with this identity at this cell makes obsolete. */

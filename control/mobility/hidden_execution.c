@@ -144,6 +144,12 @@ static void finish(struct gateway *gateway, struct relocation *relocation)
 	deliver_deferred(gateway, &after.deferred, after.target);
 }
 
+/* The source is released only when no more packets are sent to it. */
+static void legs_switched(struct gateway *gateway, struct leg_waiter *waiter)
+{
+	finish(gateway, container_of(waiter, struct relocation, waiter));
+}
+
 /* The UE is at the target as soon as one domain says so, so all of them move. */
 static void complete(struct gateway *gateway, struct relocation *relocation, enum cn_domain domain)
 {
@@ -163,7 +169,7 @@ static void complete(struct gateway *gateway, struct relocation *relocation, enu
 	}
 	relocation->completed |= 1U << domain;
 	if (relocation->completed == relocation->asked)
-		finish(gateway, relocation);
+		legs_wait(&gateway->user_plane, &relocation->waiter, legs_switched);
 }
 
 static struct aftermath undo(struct gateway *gateway, struct relocation *relocation)

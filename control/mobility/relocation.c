@@ -1,5 +1,6 @@
 #include "control/mobility/relocation.h"
 
+#include "control/mobility/farewell.h"
 #include "control/mobility/hidden.h"
 #include "control/mobility/interworking.h"
 #include "control/mobility/tnl_update.h"
@@ -17,6 +18,8 @@ bool mobility_init(struct gateway *gateway)
 
 	return pool_init(&mobility->relocations, sizeof(struct relocation),
 			 TUNABLE(runtime, MAX_RELOCATIONS), 32) &&
+	       pool_init(&mobility->farewells, sizeof(struct farewell),
+			 TUNABLE(runtime, MAX_RELOCATIONS), 32) &&
 	       queue_pool_init(&mobility->record_blocks,
 			       recorded * RECORD_KILOBYTES_PER_CONNECTION) &&
 	       interworking_pool_init(gateway, recorded);
@@ -25,6 +28,7 @@ bool mobility_init(struct gateway *gateway)
 void mobility_free(struct mobility *mobility)
 {
 	pool_free(&mobility->relocations);
+	pool_free(&mobility->farewells);
 	pool_free(&mobility->record_blocks);
 	pool_free(&mobility->interworkings);
 }

@@ -28,8 +28,9 @@ struct relocation {
 	struct list_node at_target;
 	struct timer timer;
 
-	/* RNSAP: the answers that are due once the legs are in force. */
 	struct leg_waiter waiter;
+
+	/* RNSAP: the answers that are due once the legs are in force. */
 	unsigned unanswered;
 
 	/* Hidden. */
@@ -51,6 +52,7 @@ enum context_fate {
 
 struct mobility {
 	struct pool relocations;
+	struct pool farewells;
 	struct pool record_blocks;
 	struct pool interworkings;
 	struct queue spent_contexts; /* their ids */

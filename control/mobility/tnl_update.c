@@ -2,6 +2,7 @@
 
 #include "control/bearer/bearer.h"
 #include "control/hnbap/send.h"
+#include "control/mobility/farewell.h"
 #include "control/rna/dialogue.h"
 #include "control/state.h"
 
@@ -165,7 +166,7 @@ static void move_connections(struct gateway *gateway, struct ue *source, struct 
 	}
 	target_ue->relocating = false;
 	target_ue->emergency_call = source->emergency || source->emergency_call;
-	ue_deregister(gateway, source, CAUSE(RADIO_NETWORK, HNBAP_UE_RELOCATED));
+	ue_remove(gateway, source);
 }
 
 /* A UE with no RAB needs no TNL update. That the source dialled the target must then vouch. */
@@ -179,6 +180,7 @@ static bool relocate_signalling_only(struct gateway *gateway, struct cell *targe
 	    !dialogue_find(gateway, ue->cell, target, ue->context_id))
 		return false;
 	COUNT(&gateway->runtime, RELOCATIONS_RNSAP);
+	farewell_send(gateway, ue);
 	ue_move(gateway, ue, target);
 	return true;
 }
@@ -201,6 +203,7 @@ bool tnl_relocation_complete(struct gateway *gateway, struct cell *target, uint3
 	answer(gateway, &relocation->waiter);
 	relocation_end(gateway, relocation);
 	settle_bearers(gateway, source, true);
+	farewell_send(gateway, source);
 	if (target_ue)
 		move_connections(gateway, source, target_ue);
 	else
