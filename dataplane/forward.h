@@ -47,6 +47,26 @@ DATAPLANE_INLINE bool arrival_is_rtp(const struct arrival *in)
 	return !arrival_is_gtpu(in) && in->port % 2 == 0;
 }
 
+/*
+ * Makes *entry, a copy of the multiplexed datagram, the entry at *offset, and steps past it. False
+ * if that is malformed: nothing after it can be trusted to be an entry (TS 25.444 5.3.2.2.1).
+ */
+static inline bool forward_next_entry(const struct arrival *datagram, uint32_t *offset,
+				      struct arrival *entry)
+{
+	struct mux_entry header;
+
+	if (!mux_read_entry(datagram->data + *offset, datagram->size - *offset, &header))
+		return false;
+	entry->multiplexed = true;
+	entry->data = datagram->data + *offset + MUX_HEADER_SIZE;
+	entry->size = entry->visible = header.size;
+	entry->port = header.port;
+	entry->source_port = header.source_port;
+	*offset += MUX_HEADER_SIZE + header.size;
+	return true;
+}
+
 DATAPLANE_INLINE enum verdict forward_find_leg(const struct leg_plan *plan,
 					       const struct arrival *in, uint32_t *leg)
 {

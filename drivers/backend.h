@@ -11,6 +11,7 @@
 
 struct arrival;
 struct backend_ops;
+struct departure;
 
 /* The first member of each back end's own state. */
 struct backend {
@@ -27,6 +28,7 @@ struct backend_counts {
 enum port_mode {
 	PORTS_BOUND,   /* a socket for each port in use */
 	PORTS_STEERED, /* the back end steers them all to driver_shared_socket() */
+	PORTS_OWNED,   /* not through the kernel: see send() and driver_slow_path() */
 	PORTS_NONE,    /* nothing is anchored */
 };
 
@@ -54,6 +56,12 @@ struct backend_ops {
 	void (*poll)(struct backend *backend);
 	/* First refusal of what the sockets receive. False leaves it to the slow path. */
 	bool (*forward)(struct backend *backend, const struct arrival *in);
+	/* With PORTS_OWNED, these stand in for sockets_send() and sockets_flush(). */
+	void (*send)(struct backend *backend, const struct departure *out, const uint8_t *payload,
+		     uint32_t size);
+	void (*flush)(struct backend *backend);
+	/* Before commands are taken: deals with the packets that wait in queues of its own. */
+	void (*catch_up)(struct backend *backend);
 
 	/* Both add to what is there. A leg's figures start at zero when it comes into use. */
 	void (*add_counts)(struct backend *backend, struct backend_counts *counts);
@@ -69,5 +77,7 @@ void driver_log(struct driver *driver, bool is_error, const char *format, ...)
 bool driver_watch(struct driver *driver, int fd);
 /* The next driver_poll() closes the back end and moves every leg to the software one. */
 void driver_backend_failed(struct driver *driver, const char *why);
+/* With PORTS_OWNED: takes a datagram, or one entry of a multiplexed one. */
+void driver_slow_path(struct driver *driver, const struct arrival *in);
 /* The socket that takes any port of one of the plan's addresses. */
 int driver_shared_socket(const struct driver *driver, uint32_t address);

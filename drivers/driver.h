@@ -8,6 +8,7 @@
 #define DRIVER_MAX_DROP_REASONS 32
 #define DRIVER_PATH_SIZE 256
 
+struct bypass;
 struct driver;
 
 /* An empty path is one that is not set. */
@@ -24,6 +25,7 @@ struct driver_config {
 	struct leg_plan plan;
 	struct ring_pair *rings;
 	struct fpga_config fpga;
+	struct bypass *bypass; /* NULL unless a transport or the dpdk back end has the ports */
 	/* Takes one line, without a newline. */
 	void (*log)(void *context, bool is_error, const char *line);
 	void *log_context;

@@ -38,7 +38,7 @@ static void next_hop_changed(void *context, uint16_t index, const struct next_ho
 static bool prepare_sockets(struct driver *driver, enum port_mode mode, char *error,
 			    size_t error_size)
 {
-	if (mode == PORTS_NONE)
+	if (mode == PORTS_NONE || mode == PORTS_OWNED)
 		return true;
 	if (!driver->sockets)
 		driver->sockets =
@@ -104,6 +104,8 @@ bool driver_move(struct driver *driver, const char *backend, char *error, size_t
 		return FAIL("this build has no back end named %s", backend);
 	if (ops->port_mode == PORTS_NONE || driver->backend->ops->port_mode == PORTS_NONE)
 		return FAIL("legs cannot move to or from a back end that anchors nothing");
+	if (ops->port_mode == PORTS_OWNED || driver->backend->ops->port_mode == PORTS_OWNED)
+		return FAIL("legs cannot move to or from a back end that owns the ports");
 	keep_counts(driver);
 	backend_stop(driver);
 	driver->failed_backend = NULL;

@@ -199,6 +199,8 @@ static bool catch_up(struct driver *driver)
 	    ring_space(&driver->config.rings->commands) > RING_SLOTS / 2)
 		return false;
 	driver->received_while_commands_wait = 0;
+	if (driver->backend->ops->catch_up)
+		driver->backend->ops->catch_up(driver->backend);
 	return true;
 }
 
@@ -209,8 +211,7 @@ void driver_run_commands(struct driver *driver)
 
 	if (driver->next_hops && !next_hops_refresh(driver->next_hops))
 		finished = false;
-	if (driver->sockets)
-		sockets_flush(driver->sockets);
+	relay_flush(driver);
 	stay_awake(driver, !finished || driver->failure[0]);
 }
 

@@ -33,12 +33,13 @@ static bool leg_is_valid(const struct leg_plan *plan, uint32_t index, const stru
 }
 
 /* The port that a leg receives on and those that it sends from, each named by its own leg. */
-static unsigned list_ports(const struct leg_plan *plan, uint32_t index, const struct leg *leg,
+static unsigned list_ports(const struct driver *driver, uint32_t index, const struct leg *leg,
 			   uint32_t ports[PORTS_PER_LEG])
 {
+	const struct leg_plan *plan = &driver->config.plan;
 	unsigned count = 0;
 
-	if (leg->kind != LEG_RTP)
+	if (leg->kind != LEG_RTP || !driver->sockets)
 		return 0;
 	ports[count++] = index;
 	for (const struct leg_destination *to = leg->to; to < leg->to + LEG_PATHS; to++) {
@@ -51,7 +52,7 @@ static unsigned list_ports(const struct leg_plan *plan, uint32_t index, const st
 static bool take_ports(struct driver *driver, uint32_t index, const struct leg *leg)
 {
 	uint32_t ports[PORTS_PER_LEG];
-	unsigned count = list_ports(&driver->config.plan, index, leg, ports);
+	unsigned count = list_ports(driver, index, leg, ports);
 
 	for (unsigned i = 0; i < count; i++) {
 		if (sockets_take_port(driver->sockets, ports[i]))
@@ -78,7 +79,7 @@ static void take_next_hops(struct driver *driver, struct leg *leg)
 static void give_back(struct driver *driver, uint32_t index, const struct leg *leg)
 {
 	uint32_t ports[PORTS_PER_LEG];
-	unsigned count = list_ports(&driver->config.plan, index, leg, ports);
+	unsigned count = list_ports(driver, index, leg, ports);
 
 	while (count > 0)
 		sockets_give_back_port(driver->sockets, ports[--count]);

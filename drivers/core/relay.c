@@ -10,26 +10,17 @@ static void dispatch(struct driver *driver, const struct arrival *in)
 		slow_path_receive(driver, in);
 }
 
-/* TS 25.444 5.3.2.2.1. Nothing after a bad entry can be trusted to be an entry. */
 static void split(struct driver *driver, const struct arrival *datagram)
 {
-	struct arrival in = *datagram;
+	struct arrival entry = *datagram;
 	uint32_t offset = 0;
 
-	in.multiplexed = true;
 	do {
-		struct mux_entry entry;
-
-		if (!mux_read_entry(datagram->data + offset, datagram->size - offset, &entry)) {
+		if (!forward_next_entry(datagram, &offset, &entry)) {
 			driver->counts.drops[DROP_MALFORMED_MUX]++;
 			return;
 		}
-		in.data = datagram->data + offset + MUX_HEADER_SIZE;
-		in.size = in.visible = entry.size;
-		in.port = entry.port;
-		in.source_port = entry.source_port;
-		dispatch(driver, &in);
-		offset += MUX_HEADER_SIZE + entry.size;
+		dispatch(driver, &entry);
 	} while (offset < datagram->size);
 }
 
@@ -44,6 +35,28 @@ void relay_receive(void *context, const struct arrival *in)
 		dispatch(driver, in);
 }
 
+void driver_slow_path(struct driver *driver, const struct arrival *in)
+{
+	slow_path_receive(driver, in);
+}
+
+void relay_queue(struct driver *driver, const struct departure *out, const uint8_t *payload,
+		 uint32_t size)
+{
+	if (driver->sockets)
+		sockets_send(driver->sockets, out, payload, size);
+	else
+		driver->backend->ops->send(driver->backend, out, payload, size);
+}
+
+void relay_flush(struct driver *driver)
+{
+	if (driver->sockets)
+		sockets_flush(driver->sockets);
+	else if (driver->backend->ops->flush)
+		driver->backend->ops->flush(driver->backend);
+}
+
 void relay_send(struct driver *driver, struct leg_state *state, const struct arrival *in,
 		const struct departure out[LEG_PATHS])
 {
@@ -51,6 +64,6 @@ void relay_send(struct driver *driver, struct leg_state *state, const struct arr
 	state->stats.bytes += in->size;
 	for (unsigned path = 0; path < LEG_PATHS; path++) {
 		if (out[path].wanted)
-			sockets_send(driver->sockets, &out[path], in->data, in->size);
+			relay_queue(driver, &out[path], in->data, in->size);
 	}
 }

@@ -70,7 +70,11 @@ bool commands_run(struct driver *driver);
 struct ring_descriptor *event_claim(struct driver *driver, enum ring_event_type type, uint32_t leg,
 				    uint8_t path);
 
-/* relay.c: the way in and out for all that the sockets carry. */
+/* relay.c: the way in and out for all that the driver itself carries. */
 void relay_receive(void *context, const struct arrival *in);
+/* Queues a copy, which leaves by the next relay_flush() at the latest. */
+void relay_queue(struct driver *driver, const struct departure *out, const uint8_t *payload,
+		 uint32_t size);
+void relay_flush(struct driver *driver);
 void relay_send(struct driver *driver, struct leg_state *state, const struct arrival *in,
 		const struct departure out[LEG_PATHS]);

@@ -2,7 +2,6 @@
 #include <string.h>
 
 #include "drivers/slow/slow_path.h"
-#include "drivers/sockets/sockets.h"
 
 #define SEQUENCE_OFFSET 8
 #define TEID_IE_SIZE 5
@@ -24,7 +23,7 @@ static void send_message(struct driver *driver, const struct leg_destination *to
 	message[0] = GTPU_VERSION_1 | GTPU_HAS_SEQUENCE;
 	message[1] = type;
 	octets_put16(message + 2, size - GTPU_HEADER_SIZE);
-	sockets_send(driver->sockets, &out, message, size);
+	relay_queue(driver, &out, message, size);
 }
 
 static void answer_echo(struct driver *driver, const struct arrival *in)

@@ -2,8 +2,6 @@
 
 #include <string.h>
 
-#include "drivers/sockets/sockets.h"
-
 #define HOLD_TICKS (2000 / DRIVER_TICK_MS)
 #define ERROR_INDICATIONS_PER_TICK 20
 
@@ -138,7 +136,7 @@ void slow_path_release_held(struct driver *driver, uint32_t index)
 		count(driver,
 		      verdict == VERDICT_FORWARD ? deliver(driver, index, sender, in) : verdict);
 	}
-	sockets_flush(driver->sockets);
+	relay_flush(driver);
 }
 
 void slow_path_send_own(struct driver *driver, uint32_t index, uint8_t path,
@@ -152,7 +150,6 @@ void slow_path_send_own(struct driver *driver, uint32_t index, uint8_t path,
 	else if (leg->kind != LEG_RTP || path >= LEG_PATHS || !ip_is_set(&leg->to[path].address))
 		count(driver, DROP_NO_DESTINATION);
 	else
-		sockets_send(driver->sockets,
-			     &(struct departure){ .to = leg->to[path], .dscp = leg->dscp },
-			     packet->rtp, packet->size);
+		relay_queue(driver, &(struct departure){ .to = leg->to[path], .dscp = leg->dscp },
+			    packet->rtp, packet->size);
 }

@@ -8,6 +8,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "drivers/bypass/front.h"
 #include "drivers/xdp/xdp.h"
 
 #define ATTACH_TCX_INGRESS 46 /* BPF_TCX_INGRESS of Linux 6.6 */
@@ -23,6 +24,14 @@ static bool add_link(struct xdp *xdp, const char *program, int target, int type,
 	if (link >= 0)
 		xdp->links[xdp->link_count++] = link;
 	return link >= 0;
+}
+
+static bool attach_xdp(struct xdp *xdp, enum port_side side)
+{
+	if (xdp->front)
+		return front_set_next(xdp->front, xdp_program_fd(xdp, "hnbgw_xdp"));
+	return add_link(xdp, "hnbgw_xdp", xdp->settings->ports[side].interface, BPF_XDP,
+			XDP_FLAGS_DRV_MODE);
 }
 
 static bool attach_tc(struct xdp *xdp, enum port_side side)
@@ -60,8 +69,7 @@ static bool attach_port(struct xdp *xdp, enum port_side side, char *error, size_
 {
 	const char *hook = "XDP";
 
-	if (add_link(xdp, "hnbgw_xdp", xdp->settings->ports[side].interface, BPF_XDP,
-		     XDP_FLAGS_DRV_MODE)) {
+	if (attach_xdp(xdp, side)) {
 		if (attach_tc(xdp, side))
 			return true;
 		hook = "TC";
@@ -99,6 +107,8 @@ bool xdp_attach(struct xdp *xdp, char *error, size_t error_size)
 
 void xdp_detach(struct xdp *xdp)
 {
+	if (xdp->front)
+		front_set_next(xdp->front, -1);
 	while (xdp->link_count > 0)
 		close(xdp->links[--xdp->link_count]);
 	for (enum port_side side = 0; side < PORT_COUNT; side++) {

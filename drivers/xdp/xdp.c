@@ -7,6 +7,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "drivers/bypass/bypass.h"
+
 static struct xdp *xdp_of(struct backend *backend)
 {
 	return (struct xdp *)backend;
@@ -85,6 +87,7 @@ static struct backend *xdp_open(struct driver *driver, const struct driver_confi
 		return NULL;
 	}
 	xdp->driver = driver;
+	xdp->front = config->bypass ? config->bypass->front : NULL;
 	xdp->port_names[PORT_ACCESS] = config->access_interface;
 	xdp->port_names[PORT_CORE] = config->core_interface;
 	if (!xdp_load(xdp, &config->plan, error, error_size) ||

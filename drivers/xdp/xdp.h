@@ -11,6 +11,7 @@ struct xdp {
 	struct backend base;
 	struct driver *driver;
 	const char *port_names[PORT_COUNT]; /* NULL for one that is not in use */
+	struct front *front; /* if not NULL, it has the ports and calls our program */
 	struct bpf_object *object;
 
 	struct xdp_settings *settings;

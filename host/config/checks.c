@@ -275,5 +275,6 @@ bool config_check(const struct config *config, const struct source *source)
 	}
 	return check_identities(config, source) && check_rnc_ids(config, source) &&
 	       check_pool(settings, source, DOMAIN_CS) && check_pool(settings, source, DOMAIN_PS) &&
-	       check_user_plane(config, source) && check_timeouts(&config->sctp, source);
+	       config_check_bypass(config, source) && check_user_plane(config, source) &&
+	       check_timeouts(&config->sctp, source);
 }

@@ -47,6 +47,10 @@ static void derive(struct config *config, const struct source *source)
 		if (!config->link_udp_ports[i])
 			config->link_udp_ports[i] = config->peer_udp_port;
 	}
+	if (!source_line(source, "dpdk.huge_pages"))
+		config->dpdk.huge_pages =
+			dpdk_device_is_pci(config->dpdk.sides[PORT_ACCESS].device) ||
+			dpdk_device_is_pci(config->dpdk.sides[PORT_CORE].device);
 	fit_timeouts(&config->sctp, source);
 	size_transport(&config->sctp, settings);
 }
@@ -59,6 +63,10 @@ static void give_warnings(const struct config *config, const struct source *sour
 			source_fail(source, source->places[i].path, "%s", source->places[i].caveat);
 			warn(context, source->error->text);
 		}
+	}
+	if (source_line(source, "dpdk") && !config_uses_dpdk(config)) {
+		source_fail(source, "dpdk", "has no effect without the dpdk transport or back end");
+		warn(context, source->error->text);
 	}
 	if (config->settings.core.link_count == 0) {
 		source_fail(source, "core.links", "there is none, so the core cannot be reached");

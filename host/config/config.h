@@ -4,6 +4,7 @@
 #include <stdio.h>
 
 #include "control/settings.h"
+#include "drivers/bypass/bypass.h"
 #include "drivers/driver.h"
 #include "host/sctp/transport.h"
 
@@ -31,6 +32,7 @@ struct config {
 	char access_interface[INTERFACE_SIZE], core_interface[INTERFACE_SIZE];
 	char backend[NAME_SIZE];
 	struct fpga_config fpga;
+	struct dpdk_config dpdk;
 
 	struct endpoint cell_broadcast_listen;
 };
@@ -42,5 +44,7 @@ void config_init(struct config *config);
 /* A failure is told as "FILE:LINE: KEY: what was expected". Warnings come only with success. */
 bool config_load(struct config *config, const char *path, config_warning *warn, void *context,
 		 struct error *error);
+/* False if neither the transport nor the back end bypasses the kernel. The log is left unset. */
+bool config_wants_bypass(const struct config *config, struct bypass_config *bypass);
 /* Every key with its values, default and meaning, as a Markdown table. */
 void config_print_keys(FILE *out);

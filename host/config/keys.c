@@ -129,6 +129,24 @@ static void init_sgsn(void *record)
 	{ "core." name "_pool.null_nri", &nri_type, \
 	  LIST_AT(settings.core.pools[domain].null_nri, "NRIs that ask for a new node") }
 
+#define DPDK_SIDE_KEYS(name, side) \
+	{ "dpdk." name ".device", &text_type, AT(dpdk.sides[side].device), \
+	  "A PCI address or a virtual device, with DPDK's arguments for it", \
+	  .absent = name ".interface" }, \
+	{ "dpdk." name ".vlan", &number_type, AT(dpdk.sides[side].vlan), \
+	  "The VLAN that this side is on", 1, 4094, .absent = "untagged" }, \
+	{ "dpdk." name ".mtu", &number_type, AT(dpdk.sides[side].mtu), \
+	  "Longer IP packets leave in fragments", 1280, 9216, \
+	  .absent = "the interface's, or 1500" }, \
+	{ "dpdk." name ".gateways", &address_type, \
+	  LIST(dpdk.sides[side].gateways, dpdk.sides[side].gateway_count, \
+	       "The router to other subnets, one for each IP version"), \
+	  .absent = "the kernel's routes on the interface" }, \
+	{ "dpdk." name ".ipv4_prefix_length", &number_type, \
+	  AT(dpdk.sides[side].ipv4_prefix_length), "Of the subnets that need no gateway", 1, 32 }, \
+	{ "dpdk." name ".ipv6_prefix_length", &number_type, \
+	  AT(dpdk.sides[side].ipv6_prefix_length), "The same for IPv6", 1, 128 }
+
 #define RECORD struct config
 static const struct key top_keys[] = {
 	{ "rnc_id", &number_type, AT(settings.rnc_id),
@@ -139,7 +157,7 @@ static const struct key top_keys[] = {
 	  LIST_AT(settings.shared_plmns, "Other operators that share the cells (MOCN)") },
 	{ "state_dir", &text_type, AT(state_dir), "The folder of the store" },
 	{ "transport", &choice_type, AT(sctp.kind),
-	  "SCTP by usrsctp over raw IP or UDP (RFC 6951), or by the kernel",
+	  "SCTP by usrsctp over raw IP, UDP (RFC 6951), AF_XDP or DPDK, or by the kernel",
 	  .choices = transport_names },
 
 	{ "management.socket", &text_type, AT(socket), "Where hnbgwctl connects" },
@@ -229,6 +247,18 @@ static const struct key top_keys[] = {
 	{ "user_plane.fpga.waveform", &text_type, AT(fpga.waveform),
 	  "A file for the simulated card to write its signals to", .absent = "none" },
 
+	DPDK_SIDE_KEYS("access", PORT_ACCESS),
+	DPDK_SIDE_KEYS("core", PORT_CORE),
+	{ "dpdk.cores", &number_type,
+	  LIST(dpdk.cores, dpdk.core_count, "CPUs. Each polls a queue of its own on every port"),
+	  .most = 1023, .absent = "one thread, on any CPU" },
+	{ "dpdk.busy_poll", &flag_type, AT(dpdk.busy_poll),
+	  "Never sleeps. Otherwise a thread with no traffic sleeps for up to 1 ms" },
+	{ "dpdk.huge_pages", &flag_type, AT(dpdk.huge_pages), "Takes DPDK's memory from huge pages",
+	  .absent = "true with a PCI device" },
+	{ "dpdk.eal_arguments", &text_type, AT(dpdk.eal_arguments),
+	  "Further arguments for DPDK's EAL, between spaces", .absent = "none" },
+
 	{ "iurh.proxy", &flag_type, AT(settings.iurh_proxy), "Relays Iurh between cells" },
 	{ "mobility.hide_relocation", &flag_type, AT(settings.hide_relocation),
 	  "Hides relocation between cells from the core (TS 25.467 annex A)" },
@@ -280,6 +310,7 @@ void config_init(struct config *config)
 		.link_queue = 300000,
 		.iuh_port = IUH_PORT,
 		.backend = "software",
+		.dpdk.sides = { DPDK_SIDE_DEFAULTS, DPDK_SIDE_DEFAULTS },
 	};
 	settings_init(&config->settings);
 }

@@ -26,3 +26,5 @@ bool source_fail(const struct source *source, const char *path, const char *form
 bool config_read(struct config *config, const char *text, struct source *source);
 /* The keys against each other. */
 bool config_check(const struct config *config, const struct source *source);
+bool config_uses_dpdk(const struct config *config);
+bool config_check_bypass(const struct config *config, const struct source *source);

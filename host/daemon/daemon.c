@@ -118,6 +118,20 @@ static void on_driver_ready(struct loop_watch *watch, uint32_t events)
 	driver_poll(container_of(watch, struct daemon, driver_watch)->driver);
 }
 
+static bool open_bypass(struct daemon *daemon, struct error *error)
+{
+	struct bypass_config wanted;
+
+	if (!config_wants_bypass(daemon->config, &wanted))
+		return true;
+	wanted.log = log_for_driver;
+	wanted.log_context = daemon;
+	daemon->bypass = bypass_open(&wanted, error->text, sizeof(error->text));
+	return daemon->bypass ||
+	       FAIL_AT(error, "%s: ",
+		       wanted.signalling == SIGNALLING_BY_KERNEL ? "user_plane" : "transport");
+}
+
 static bool open_driver(struct daemon *daemon, struct error *error)
 {
 	const struct config *config = daemon->config;
@@ -128,6 +142,7 @@ static bool open_driver(struct daemon *daemon, struct error *error)
 		.plan = settings_leg_plan(&config->settings),
 		.rings = daemon->rings,
 		.fpga = config->fpga,
+		.bypass = daemon->bypass,
 		.log = log_for_driver,
 		.log_context = daemon,
 	};
@@ -145,6 +160,7 @@ static bool open_transport(struct daemon *daemon, struct error *error)
 {
 	struct transport_config config = daemon->config->sctp;
 
+	config.port = daemon->bypass ? daemon->bypass->signalling : NULL;
 	config.log = log_for_transport;
 	config.log_context = daemon;
 	daemon->transport = transport_new(&daemon->loop, &config, error);
@@ -167,7 +183,8 @@ static bool open_all(struct daemon *daemon, struct error *error)
 	daemon->provisioner = provisioner_new(daemon, error);
 	if (!daemon->provisioner)
 		return FAIL_AT(error, "state_dir: ");
-	if (!open_transport(daemon, error) || !open_driver(daemon, error))
+	if (!open_bypass(daemon, error) || !open_transport(daemon, error) ||
+	    !open_driver(daemon, error))
 		return false;
 	if (daemon->config->metrics.port)
 		daemon->metrics = metrics_new(daemon, error);
@@ -193,6 +210,7 @@ static void close_all(struct daemon *daemon)
 	transport_free(daemon->transport);
 	if (daemon->driver)
 		driver_close(daemon->driver);
+	bypass_close(daemon->bypass);
 	if (daemon->rings)
 		munmap(daemon->rings, sizeof(*daemon->rings));
 	if (daemon->signals.handler)

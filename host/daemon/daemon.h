@@ -24,6 +24,7 @@ struct daemon {
 	struct gateway *gateway;
 	struct ring_pair *rings;
 	bool rings_busy;
+	struct bypass *bypass; /* NULL unless AF_XDP or DPDK is in use */
 	struct driver *driver;
 	struct loop_watch driver_watch;
 

@@ -54,12 +54,27 @@ static void visit_table(const struct counter_info *table, const uint64_t *values
 		visit(context, (struct figure){ table[i].name, table[i].meaning, values[i] });
 }
 
+static void visit_bypass(struct bypass *bypass, figure_visitor *visit, void *context)
+{
+	static const struct counter_info table[BYPASS_COUNTER_COUNT] = {
+#define X(id, name, meaning) { name, meaning },
+		BYPASS_COUNTERS(X)
+#undef X
+	};
+	uint64_t counts[BYPASS_COUNTER_COUNT] = { 0 };
+
+	bypass_add_counts(bypass, counts);
+	visit_table(table, counts, BYPASS_COUNTER_COUNT, visit, context);
+}
+
 void visit_counters(struct daemon *daemon, figure_visitor *visit, void *context)
 {
 	visit_table(counter_table, gateway_runtime(daemon->gateway)->counters, COUNTER_COUNT, visit,
 		    context);
 	visit_table(transport_counter_table, transport_counters(daemon->transport),
 		    TRANSPORT_COUNTER_COUNT, visit, context);
+	if (daemon->bypass)
+		visit_bypass(daemon->bypass, visit, context);
 	visit(context, (struct figure){ "log_lines_suppressed", "Log lines left out for their rate",
 					daemon->logger.suppressed_ever });
 }

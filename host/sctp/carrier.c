@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "drivers/bypass/packet_port.h"
 #include "host/base/sockets.h"
 
 #define BATCH 64
@@ -14,7 +15,7 @@ struct carrier {
 	struct list_node in_carriers;
 	struct carriers *carriers;
 	struct ip_address address;
-	struct loop_watch watch;
+	struct loop_watch watch; /* unused if there is no socket */
 };
 
 struct slot {
@@ -29,6 +30,7 @@ struct carriers {
 	carrier_handler *handler;
 	void *context;
 	struct list all;
+	struct loop_watch port_watch;
 
 	struct mmsghdr in_headers[BATCH];
 	struct slot in[BATCH];
@@ -66,11 +68,42 @@ static void send_batch(struct sctp_transport *transport, int fd, struct mmsghdr 
 	}
 }
 
+static bool has_sockets(const struct carriers *carriers)
+{
+	return carriers->transport->config.kind != TRANSPORT_DPDK;
+}
+
+/* Leaves the slots that the port did not take for the sockets. */
+static void send_by_port(struct carriers *carriers, struct packet_port *port)
+{
+	for (struct slot *slot = carriers->out; slot < carriers->out + carriers->out_count;
+	     slot++) {
+		struct port_packet packet = {
+			.local = slot->carrier->address,
+			.remote = socket_address_endpoint(&slot->peer).address,
+			.data = slot->data.iov_base,
+			.size = slot->data.iov_len,
+			.dscp = carriers->transport->config.dscp,
+		};
+
+		if (port->send(port, &packet))
+			TRANSPORT_COUNT(carriers->transport, PACKETS_OUT);
+		else if (!has_sockets(carriers))
+			TRANSPORT_COUNT(carriers->transport, PACKETS_UNSENT);
+		else
+			continue;
+		slot->carrier = NULL;
+	}
+	port->flush(port);
+}
+
 static void flush(struct loop_task *task)
 {
 	struct carriers *carriers = container_of(task, struct carriers, flush);
 	struct mmsghdr headers[BATCH];
 
+	if (carriers->transport->config.port)
+		send_by_port(carriers, carriers->transport->config.port);
 	for (unsigned first = 0; first < carriers->out_count; first++) {
 		const struct carrier *carrier = carriers->out[first].carrier;
 		unsigned count = 0;
@@ -111,7 +144,7 @@ static void receive(struct loop_watch *watch, uint32_t events)
 {
 	struct carrier *carrier = container_of(watch, struct carrier, watch);
 	struct carriers *carriers = carrier->carriers;
-	bool raw = carriers->transport->config.kind == TRANSPORT_RAW;
+	bool raw = transport_is_raw(carriers->transport->config.kind);
 	int count = recvmmsg(watch->fd, carriers->in_headers, BATCH, 0, NULL);
 
 	(void)events;
@@ -129,6 +162,38 @@ static void receive(struct loop_watch *watch, uint32_t events)
 	}
 }
 
+static struct carrier *find_carrier(const struct carriers *carriers,
+				    const struct ip_address *address)
+{
+	list_for_each(known, &carriers->all, struct carrier, in_carriers) {
+		if (ip_equal(&known->address, address))
+			return known;
+	}
+	return NULL;
+}
+
+static void on_port_packet(void *context, const struct port_packet *packet)
+{
+	struct carriers *carriers = context;
+	struct carrier *carrier = find_carrier(carriers, &packet->local);
+
+	if (carrier)
+		carriers->handler(carriers->context, carrier,
+				  &(struct endpoint){ .address = packet->remote }, packet->data,
+				  packet->size);
+	else
+		TRANSPORT_COUNT(carriers->transport, STRAY_PACKETS);
+}
+
+static void receive_by_port(struct loop_watch *watch, uint32_t events)
+{
+	struct carriers *carriers = container_of(watch, struct carriers, port_watch);
+	struct packet_port *port = carriers->transport->config.port;
+
+	(void)events;
+	port->receive(port, on_port_packet, carriers);
+}
+
 struct carriers *carriers_new(struct sctp_transport *transport, carrier_handler *handler,
 			      void *context)
 {
@@ -144,7 +209,12 @@ struct carriers *carriers_new(struct sctp_transport *transport, carrier_handler 
 		carriers->in[i].peer_size = sizeof(union socket_address);
 		carriers->in_headers[i] = header_of(&carriers->in[i]);
 	}
-	return carriers;
+	if (!transport->config.port ||
+	    loop_watch(transport->loop, &carriers->port_watch, transport->config.port->fd, EPOLLIN,
+		       receive_by_port))
+		return carriers;
+	free(carriers);
+	return NULL;
 }
 
 void carriers_free(struct carriers *carriers)
@@ -153,9 +223,13 @@ void carriers_free(struct carriers *carriers)
 		return;
 	flush(&carriers->flush);
 	loop_cancel(&carriers->flush);
+	if (carriers->transport->config.port)
+		loop_unwatch(carriers->transport->loop, &carriers->port_watch);
 	list_for_each(carrier, &carriers->all, struct carrier, in_carriers) {
-		loop_unwatch(carriers->transport->loop, &carrier->watch);
-		close(carrier->watch.fd);
+		if (has_sockets(carriers)) {
+			loop_unwatch(carriers->transport->loop, &carrier->watch);
+			close(carrier->watch.fd);
+		}
 		free(carrier);
 	}
 	free(carriers);
@@ -176,7 +250,7 @@ static void tune(int fd, const struct ip_address *address, unsigned dscp)
 static int open_socket(const struct transport_config *config, const struct ip_address *address,
 		       struct error *error)
 {
-	bool raw = config->kind == TRANSPORT_RAW;
+	bool raw = transport_is_raw(config->kind);
 	union socket_address local;
 	socklen_t size = socket_address_from(&local, address, raw ? 0 : config->udp_port);
 	int fd = socket(socket_family(address),
@@ -198,26 +272,32 @@ static int open_socket(const struct transport_config *config, const struct ip_ad
 	return -1;
 }
 
-struct carrier *carrier_for(struct carriers *carriers, const struct ip_address *address,
-			    struct error *error)
+static bool watch_socket(struct carriers *carriers, struct carrier *carrier,
+			 const struct ip_address *address, struct error *error)
 {
-	list_for_each(known, &carriers->all, struct carrier, in_carriers) {
-		if (ip_equal(&known->address, address))
-			return known;
-	}
-
 	int fd = open_socket(&carriers->transport->config, address, error);
 
 	if (fd < 0)
-		return NULL;
+		return false;
+	if (loop_watch(carriers->transport->loop, &carrier->watch, fd, EPOLLIN, receive))
+		return true;
+	close(fd);
+	return FAIL(error, "out of memory");
+}
 
-	struct carrier *carrier = calloc(1, sizeof(*carrier));
+struct carrier *carrier_for(struct carriers *carriers, const struct ip_address *address,
+			    struct error *error)
+{
+	struct carrier *carrier = find_carrier(carriers, address);
 
-	if (!carrier ||
-	    !loop_watch(carriers->transport->loop, &carrier->watch, fd, EPOLLIN, receive)) {
+	if (carrier)
+		return carrier;
+	carrier = calloc(1, sizeof(*carrier));
+	if (!carrier)
 		error_set(error, "out of memory");
+	if (!carrier ||
+	    (has_sockets(carriers) && !watch_socket(carriers, carrier, address, error))) {
 		free(carrier);
-		close(fd);
 		return NULL;
 	}
 	carrier->carriers = carriers;

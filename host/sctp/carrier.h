@@ -1,6 +1,7 @@
 /*
  * Carries SCTP packets over raw IP or UDP, in batches. There is a socket for each local address,
- * so that only packets for that address arrive, and replies leave from it.
+ * so that only packets for that address arrive, and replies leave from it. With a
+ * packet port, the sockets carry only what that cannot, and under DPDK there are none.
  */
 #pragma once
 

@@ -13,7 +13,7 @@ const struct counter_info transport_counter_table[TRANSPORT_COUNTER_COUNT] = {
 #undef X
 };
 
-const char *const transport_names[] = { "raw", "udp", "kernel", NULL };
+const char *const transport_names[] = { "raw", "udp", "kernel", "af_xdp", "dpdk", NULL };
 
 const char *association_end_text(enum association_end end)
 {

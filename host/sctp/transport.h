@@ -14,7 +14,7 @@
 #define TRANSPORT_COUNTERS(X)                                                                   \
 	X(PACKETS_IN, "sctp_packets_received", "SCTP packets received")                         \
 	X(PACKETS_OUT, "sctp_packets_sent", "SCTP packets sent")                                \
-	X(PACKETS_UNSENT, "sctp_packets_unsent", "SCTP packets that the kernel would not send") \
+	X(PACKETS_UNSENT, "sctp_packets_unsent", "SCTP packets that could not be sent")         \
 	X(BAD_PACKETS, "sctp_bad_packets", "SCTP packets too short or with a wrong checksum")   \
 	X(STRAY_PACKETS, "sctp_stray_packets", "SCTP packets that belong to no association")    \
 	X(MESSAGES_IN, "sctp_messages_received", "Messages received")                           \
@@ -40,13 +40,22 @@ enum transport_kind {
 	TRANSPORT_RAW,
 	TRANSPORT_UDP,
 	TRANSPORT_KERNEL,
+	TRANSPORT_AF_XDP,
+	TRANSPORT_DPDK,
 };
+
+/* Whether it has raw sockets, and so shares the protocol with the kernel and other programs. */
+static inline bool transport_is_raw(enum transport_kind kind)
+{
+	return kind == TRANSPORT_RAW || kind == TRANSPORT_AF_XDP;
+}
 
 extern const char *const transport_names[]; /* ends in NULL */
 
 struct transport_config {
 	enum transport_kind kind;
-	uint16_t udp_port; /* the local one; 0: any */
+	uint16_t udp_port;	  /* the local one; 0: any */
+	struct packet_port *port; /* for af_xdp and dpdk. It outlives the transport */
 	uint32_t max_associations;
 	uint32_t kept_for_dials; /* of those, so that peers who dial us can't take them all */
 	uint32_t heartbeat_ms;
@@ -57,7 +66,7 @@ struct transport_config {
 	/* Optional. Takes one line, without a newline. */
 	void (*log)(void *context, enum log_level level, const char *line);
 	void *log_context;
-	/* Optional. Sees every packet of the raw and udp transports, as it is on the wire. */
+	/* Optional. Sees every packet of any transport but the kernel's, as it is on the wire. */
 	void (*tap)(void *context, bool sent, const struct ip_address *source,
 		    const struct ip_address *destination, struct bytes packet);
 	void *tap_context;

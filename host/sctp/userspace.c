@@ -1,4 +1,4 @@
-/* The raw and udp transports: joins the carriers, the paths and the engine. */
+/* Every transport but the kernel's: joins the carriers, the paths and the engine. */
 #include <errno.h>
 #include <stdlib.h>
 #include <sys/param.h>
@@ -199,7 +199,7 @@ static struct path *path_for_stranger(struct userspace *stack, const struct path
 		}
 	}
 	/* Over raw IP, a port that we don't listen on may be another program's. */
-	if (path || (!listener && stack->transport->config.kind == TRANSPORT_RAW))
+	if (path || (!listener && transport_is_raw(stack->transport->config.kind)))
 		return path;
 	TRANSPORT_COUNT(stack->transport, STRAY_PACKETS);
 	if (packet_answer_stray(packet, answer))
@@ -242,7 +242,7 @@ static void on_packet(void *context, struct carrier *carrier, const struct endpo
 	uint32_t tag = load_be32(packet + PACKET_TAG);
 
 	if (!packet_verify_checksum(packet, size) || key.peer_port == 0) {
-		if (path || listener || transport->config.kind != TRANSPORT_RAW)
+		if (path || listener || !transport_is_raw(transport->config.kind))
 			note_bad_packet(stack, from);
 		return;
 	}
@@ -328,7 +328,7 @@ static bool userspace_init(struct sctp_transport *transport, struct error *error
 		FIRST_DYNAMIC_PORT + arc4random_uniform(UINT16_MAX - FIRST_DYNAMIC_PORT);
 	stack->last_tick_ms = transport->loop->now_ms;
 	loop_schedule(transport->loop, &stack->tick, TICK_MS, tick);
-	if (transport->config.kind == TRANSPORT_RAW)
+	if (transport_is_raw(transport->config.kind))
 		check_kernel(&stack->check_kernel);
 	return true;
 }
@@ -377,7 +377,7 @@ static bool listen_on(struct userspace *stack, struct endpoint local,
 	if (!listener)
 		return FAIL(error, "out of memory");
 	*listener = (struct listener){ .carrier = carrier, .port = local.port, .user = user };
-	if (stack->transport->config.kind == TRANSPORT_RAW &&
+	if (transport_is_raw(stack->transport->config.kind) &&
 	    (!claim_lock(&listener->claim, &local, error) ||
 	     (stack->shielding && !claim_shield(&listener->claim, &local, error)))) {
 		claim_release(&listener->claim);

@@ -7,7 +7,7 @@ import pytest
 
 from .loop import Loop
 from .network import Network
-from .site import Site, default_config, merged
+from .site import BACKEND, Site, default_config, merged
 from .values import CS, PS
 
 
@@ -23,7 +23,7 @@ def prepare(loop):
     """prepare(**sections) is a Site whose daemon has not been started. See start()."""
     sites = []
 
-    def prepare(backend="software", ports=2, access_ip=4, core_ip=4, **sections):
+    def prepare(backend=BACKEND or "software", ports=2, access_ip=4, core_ip=4, **sections):
         network = Network(loop, ports)
         config = merged(default_config(network, access_ip, core_ip), sections)
         sites.append(Site(network, merged(config, {"user_plane": {"backend": backend}})))
@@ -51,7 +51,7 @@ def site(start):
     return start()
 
 
-@pytest.fixture(params=["software", "xdp"])
+@pytest.fixture(params=[BACKEND] if BACKEND else ["software", "xdp"])
 def backend(request):
     return request.param
 

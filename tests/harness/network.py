@@ -122,6 +122,12 @@ class Network:
         if ports == 2:
             self._cable(self.core_interface, self.core)
 
+    def plug_in(self, interface, outside):
+        """Makes a tap device of the gateway's the outside's eth0, in place of the veth."""
+        outside.ip("link delete eth0")
+        self.gateway.ip(f"link set {interface} netns {outside.path}")
+        outside.ip(f"link set {interface} name eth0 address 02:00:00:00:00:fe txqueuelen 8192 up")
+
     def _cable(self, interface, outside):
         self.gateway.ip(
             f"link add {interface} up type veth peer name eth0 netns {outside.path}",

@@ -2,6 +2,7 @@
 
 import functools
 import itertools
+import os
 
 from . import media, sctp
 from .cell import IUH_PORT, Cell
@@ -11,6 +12,9 @@ from .flows import Connection
 from .network import access_address, core_address, family
 from .values import CS, HOME_PLMN, RNC_ID
 
+# What a test gets unless it asks for something else.
+TRANSPORT = os.environ.get("HNBGW_TRANSPORT", "raw")
+BACKEND = os.environ.get("HNBGW_BACKEND")
 STP_HOST = 2
 FIRST_CELL_HOST = 10
 
@@ -46,7 +50,7 @@ def default_config(network, access_ip=4, core_ip=4):
     return {
         "rnc_id": RNC_ID,
         "plmn": HOME_PLMN,
-        "transport": "raw",
+        "transport": TRANSPORT,
         "access": {
             "interface": network.access_interface,
             "addresses": [access_address(1, access_ip)],

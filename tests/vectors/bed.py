@@ -1,5 +1,6 @@
 """A back end in a namespace, with a raw socket on each cable and the model beside it."""
 
+import itertools
 import socket
 from collections import Counter
 from dataclasses import dataclass
@@ -8,6 +9,7 @@ from harness.daemon import BIN
 from harness.network import SO_RCVBUFFORCE, Network, access_address, core_address, with_prefix
 from sim.bench.rig.client import Plan, Rig
 
+from .discovery import is_answer_to_solicitation, solicitation
 from .frames import BadChecksum, Reassembler, frames_of
 from .model import Model
 
@@ -24,9 +26,11 @@ class Setup:
     gro: bool = True  # without it XDP cannot send on a veth
     fast_versions: tuple = (4, 6)  # the IP versions that the fast path must forward itself
     checks_frames: bool = False  # it counts damaged datagrams itself, where others leave that to IP
+    device: str = ""  # a driver of DPDK's that makes the cable itself, with checksum offload
 
     def __str__(self):
-        return f"{self.backend}-{self.ports}-ports" + ("" if self.gro else "-no-gro")
+        words = (self.backend, f"{self.ports}-ports", "" if self.gro else "no-gro", self.device)
+        return "-".join(filter(None, words))
 
 
 def mac(side, host):
@@ -46,13 +50,20 @@ class Bed:
         self.loop, self.setup = loop, setup
         self.network = network = Network(loop, setup.ports)
         self.interfaces = {1: network.access_interface, 2: network.core_interface}
+        self._address_the_gateway()
+        ports = list(self.interfaces.values())
+        if setup.device:
+            ports = [f"{setup.device}0,iface=tap0,mac={self._own_mac(1).hex(':')}"] * 2
+        self.rig = Rig(network.gateway.command(RIG), setup.backend, PLAN, ports)
+        if setup.device:
+            network.plug_in("tap0", network.access)
         self.cables = {1: self._tap(network.access)}
         self.cables[2] = self._tap(network.core) if setup.ports == 2 else self.cables[1]
-        self._address_the_gateway()
-        self.rig = Rig(network.gateway.command(RIG), setup.backend, PLAN, self.interfaces.values())
         self.model = Model(PLAN)
         self.reassembler = Reassembler()
         self.received = []
+        self.tolerate_damage = False
+        self.advertisements = 0
         self.forget()
 
     def close(self):
@@ -83,12 +94,24 @@ class Bed:
                 for host in PEERS:
                     peer, peer_mac = address_of(host, version), mac(side, host).hex(":")
                     commands.append(f"neigh add {peer} {device} lladdr {peer_mac}")
+        if self.setup.backend == "dpdk":
+            commands = [line for line in commands if line.startswith("link")]
         self.network.gateway.ip(*sorted(commands, key=lambda line: not line.startswith("link")))
+
+    def _introduce_the_peers(self):
+        """DPDK has its own neighbours, and knows a peer that asked for it for 15 s or more."""
+        self.advertisements = 0
+        for side, address_of in ((1, access_address), (2, core_address)):
+            for version, host in itertools.product((4, 6), PEERS):
+                peer, own = address_of(host, version), address_of(1, version)
+                self.cables[side].send(solicitation(mac(side, host), peer, own))
+        self.loop.wait(lambda: self.advertisements == 4 * len(PEERS), "ARP and ND to be answered")
 
     def _read(self, cable):
         frame, (_, _, direction, *_) = cable.recvfrom(65536)
         if direction == socket.PACKET_OUTGOING:
             return
+        self.advertisements += is_answer_to_solicitation(frame)
         try:
             datagram = self.reassembler.datagram_of(frame)
         except BadChecksum:
@@ -134,6 +157,8 @@ class Bed:
 
     def forget(self):
         """Starts the next comparison from here."""
+        if self.setup.backend == "dpdk":
+            self._introduce_the_peers()
         self.baseline = self.rig.stats()
         self.received.clear()
         self.tolerate_damage = False

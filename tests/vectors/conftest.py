@@ -11,6 +11,8 @@ SETUPS = [
     Setup("xdp", ports=1),
     Setup("xdp", gro=False),
     Setup("fpga-sim", fast_versions=(4,), checks_frames=True),
+    Setup("dpdk"),
+    Setup("dpdk", ports=1, device="net_tap"),
 ]
 
 

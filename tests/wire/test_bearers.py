@@ -18,11 +18,12 @@ def expect_bearers(site, count):
 
 
 def expect_closed(site, bearer):
-    """A port that is closed is the kernel's to refuse, and a tunnel the gateway's."""
+    """A port that is closed is the kernel's or DPDK's to refuse, and a tunnel the gateway's."""
 
     def refused():
         drops = site.gateway.show("dataplane")["drops"]
-        return sum(drops.values()) + site.network.gateway.datagrams_for_no_port()
+        closed = site.gateway.show("counters").get("dpdk_datagrams_for_no_port", 0)
+        return sum(drops.values()) + site.network.gateway.datagrams_for_no_port() + closed
 
     with site.gateway.rising(refused, 2, "refused packets"):
         bearer.cell.send(bearer.cell.packet())

@@ -5,24 +5,31 @@
  *
  * It reads one command a line, and writes events and answers as lines of JSON. "-" stands for an
  * interface or address that is not set.
+ *
+ * For the dpdk back end, an interface may be a virtual device with its arguments, and the addresses
+ * are the access side's and the core side's in turn.
  */
+#include <errno.h>
 #include <poll.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <unistd.h>
 
 #include "control/base/text.h"
+#include "drivers/bypass/bypass.h"
 #include "drivers/driver.h"
 
 #define FIXED_ARGUMENTS 8
 
 static struct ring_pair rings;
 static struct driver *driver;
+static struct bypass *bypass;
 
 static _Noreturn void fail(const char *why)
 {
 	fprintf(stderr, "%s\n", why);
 	driver_close(driver);
+	bypass_close(bypass);
 	exit(EXIT_FAILURE);
 }
 
@@ -241,6 +248,28 @@ static bool read_commands(void)
 	return true;
 }
 
+static void open_bypass(const struct driver_config *driver_config)
+{
+	char error[768];
+	struct bypass_config config = {
+		.dpdk_user_plane = true,
+		.interfaces = { driver_config->access_interface, driver_config->core_interface },
+		.plan = driver_config->plan,
+		.log = log_line,
+	};
+
+	for (enum port_side side = 0; side < PORT_COUNT; side++) {
+		if (config.interfaces[side] && strchr(config.interfaces[side], ','))
+			snprintf(config.dpdk.sides[side].device, DPDK_TEXT_SIZE, "%s",
+				 config.interfaces[side]);
+	}
+	for (uint32_t i = 0; i < config.plan.address_count; i++)
+		config.address_sides[i] = i % PORT_COUNT;
+	bypass = bypass_open(&config, error, sizeof(error));
+	if (!bypass)
+		fail(error);
+}
+
 static void open_driver(int count, char **arguments)
 {
 	if (count < FIXED_ARGUMENTS || count > FIXED_ARGUMENTS + LEG_MAX_LOCAL_ADDRESSES)
@@ -262,6 +291,9 @@ static void open_driver(int count, char **arguments)
 
 	for (int i = FIXED_ARGUMENTS; i < count; i++)
 		config.plan.addresses[config.plan.address_count++] = address_of(arguments[i]);
+	if (strcmp(config.backend, "dpdk") == 0)
+		open_bypass(&config);
+	config.bypass = bypass;
 	driver = driver_open(&config, error, sizeof(error));
 	if (!driver)
 		fail(error);
@@ -273,7 +305,8 @@ int main(int count, char **arguments)
 
 	struct pollfd sources[] = { { STDIN_FILENO, POLLIN, 0 }, { driver_fd(driver), POLLIN, 0 } };
 
-	while (poll(sources, ARRAY_SIZE(sources), -1) >= 0) {
+	/* DPDK's tap driver works with signals. */
+	while (TEMP_FAILURE_RETRY(poll(sources, ARRAY_SIZE(sources), -1)) >= 0) {
 		if (sources[1].revents)
 			driver_poll(driver);
 		if (sources[0].revents && !read_commands())
@@ -282,5 +315,6 @@ int main(int count, char **arguments)
 		fflush(stdout);
 	}
 	driver_close(driver);
+	bypass_close(bypass);
 	return EXIT_SUCCESS;
 }

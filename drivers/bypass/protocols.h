@@ -1,0 +1,35 @@
+/* What tells the gateway's packets from others. Compiles for user space and for BPF. */
+#pragma once
+
+#include "dataplane/frame.h"
+
+#define IP_PROTOCOL_ICMP 1
+#define IP_PROTOCOL_ICMPV6 58
+#define IP_PROTOCOL_SCTP 132
+
+#define IPV6_HOP_BY_HOP 0
+#define IPV6_FRAGMENT 44
+#define IPV6_DESTINATION_OPTIONS 60
+#define IPV6_EXTENSION_UNIT 8
+#define IPV6_EXTENSIONS_MAX 4
+#define IPV6_FRAGMENT_MASK 0xfff9 /* the offset, and more fragments */
+
+#define ICMP_ECHO_REPLY 0
+#define ICMP_ECHO_REQUEST 8
+#define ICMPV6_ECHO_REQUEST 128
+#define ICMPV6_ECHO_REPLY 129
+#define ICMPV6_SOLICITATION 135
+#define ICMPV6_ADVERTISEMENT 136
+
+DATAPLANE_INLINE bool ipv6_is_extension(uint8_t protocol)
+{
+	return protocol == IPV6_HOP_BY_HOP || protocol == IPV6_DESTINATION_OPTIONS ||
+	       protocol == IPV6_FRAGMENT;
+}
+
+/* Whether the UDP port is the user plane's. */
+DATAPLANE_INLINE bool plan_has_port(const struct leg_plan *plan, uint16_t port)
+{
+	return port == GTPU_PORT || leg_port_in_plan(plan, port) ||
+	       (port == plan->mux_port && port != 0);
+}
