@@ -25,3 +25,5 @@ bench-deps:
 bench: bench-deps
 	@$(MAKE) $(JOBS) all
 	@$(MAKE) -j1 $(sort $(BENCHMARKS))
+
+include sim/bench/dpdk/rules.mk
