@@ -1,8 +1,11 @@
-BUILD_PACKAGES += libusrsctp-dev libyaml-dev libjansson-dev libsqlite3-dev libmicrohttpd-dev
+BUILD_PACKAGES += libusrsctp-dev libyaml-dev libjansson-dev libsqlite3-dev libmicrohttpd-dev \
+	nettle-dev
 
 # Everything but the programs' main files, for the simulator and the tests too.
 HOST_LIB := $(OUT)/lib/libhost.a
-HOST_LIBS := -lusrsctp -lyaml -ljansson -lsqlite3 -lmicrohttpd -lm -pthread
+# Nothing of ours calls host/sctp/sha1.c, so the linker is told to take it.
+HOST_LIBS := -Wl,--undefined=sctp_sha1_init -lusrsctp -lnettle \
+	-lyaml -ljansson -lsqlite3 -lmicrohttpd -lm -pthread
 
 $(HOST_LIB): $(call objects,$(filter-out %/main.c,$(call sources,host)))
 PROGRAMS += $(HOST_LIB)

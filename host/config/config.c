@@ -7,7 +7,6 @@
 #include "host/config/source.h"
 
 #define FILE_SIZE_LIMIT (1 << 20)
-#define USRSCTP_MAX_ASSOCIATIONS 40000
 
 /* Timeouts that are left to their defaults give way to those that are set. */
 static void fit_timeouts(struct transport_config *sctp, const struct source *source)
@@ -25,15 +24,22 @@ static void fit_timeouts(struct transport_config *sctp, const struct source *sou
 			MIN(MAX(sctp->rto_initial_ms, sctp->rto_min_ms), sctp->rto_max_ms);
 }
 
-static void size_transport(struct transport_config *sctp, const struct settings *settings)
+static void size_transport(struct transport_config *sctp, const struct settings *settings,
+			   const struct source *source)
 {
 	uint32_t cells = settings->tunables[TUNABLE_MAX_CELLS];
 
 	sctp->kept_for_dials = MAX_LINKS;
 	sctp->max_associations = cells + (settings->iurh_proxy ? cells : 0) +
 				 settings->tunables[TUNABLE_SPARE_ASSOCIATIONS] + 2 * MAX_LINKS;
-	if (sctp->kind != TRANSPORT_KERNEL)
-		sctp->max_associations = MIN(sctp->max_associations, USRSCTP_MAX_ASSOCIATIONS);
+	if (sctp->kind == TRANSPORT_KERNEL)
+		return;
+	/* Iurh alone starts no workers: the default limits are for one process. */
+	if (!source_line(source, "sctp.workers") &&
+	    cells + 2 * MAX_LINKS > USRSCTP_MAX_ASSOCIATIONS)
+		sctp->workers = transport_workers_for(sctp->max_associations);
+	sctp->max_associations =
+		MIN(sctp->max_associations, MAX(sctp->workers, 1) * USRSCTP_MAX_ASSOCIATIONS);
 }
 
 static void derive(struct config *config, const struct source *source)
@@ -52,7 +58,7 @@ static void derive(struct config *config, const struct source *source)
 			dpdk_device_is_pci(config->dpdk.sides[PORT_ACCESS].device) ||
 			dpdk_device_is_pci(config->dpdk.sides[PORT_CORE].device);
 	fit_timeouts(&config->sctp, source);
-	size_transport(&config->sctp, settings);
+	size_transport(&config->sctp, settings, source);
 }
 
 static void give_warnings(const struct config *config, const struct source *source,
@@ -68,12 +74,17 @@ static void give_warnings(const struct config *config, const struct source *sour
 		source_fail(source, "dpdk", "has no effect without the dpdk transport or back end");
 		warn(context, source->error->text);
 	}
+	if (config->sctp.workers && config->sctp.kind == TRANSPORT_KERNEL) {
+		source_fail(source, "sctp.workers", "has no effect with the kernel transport");
+		warn(context, source->error->text);
+	}
 	if (config->settings.core.link_count == 0) {
 		source_fail(source, "core.links", "there is none, so the core cannot be reached");
 		warn(context, source->error->text);
 	}
 	if (config->settings.tunables[TUNABLE_MAX_CELLS] > config->sctp.max_associations) {
-		source_fail(source, "limits.cells", "this transport holds only %u associations",
+		source_fail(source, "limits.cells",
+			    "this transport holds only %u associations: raise sctp.workers",
 			    config->sctp.max_associations);
 		warn(context, source->error->text);
 	}

@@ -38,7 +38,8 @@ static bool listen_on(struct daemon *daemon, enum access_port port, uint16_t num
 	*listener = (struct cell_listener){
 		.gateway = daemon->gateway,
 		.port = port,
-		.user = { listener, CELL_STREAMS, config->cell_queue, on_up, on_message, on_down },
+		.user = { listener, CELL_STREAMS, config->cell_queue, on_up, on_message, on_down,
+			  .uses_workers = true },
 	};
 	return transport_listen(daemon->transport, &config->settings.access.addresses, number,
 				&listener->user, error);

@@ -112,9 +112,11 @@ bool links_open(struct daemon *daemon, struct error *error)
 	const struct address_list *addresses = &daemon->config->settings.core.addresses;
 
 	links->daemon = daemon;
-	links->dialled = (struct transport_user){
-		links, LINK_STREAMS, daemon->config->link_queue, on_up, on_message, on_down,
-	};
+	/* Not on a worker: the core must outlast any of them. */
+	links->dialled =
+		(struct transport_user){ links,		 LINK_STREAMS, daemon->config->link_queue,
+					 on_up,		 on_message,   on_down,
+					 .is_busy = true };
 	links->accepted = links->dialled;
 	links->accepted.up = on_accepted;
 	if (!transport_prepare(daemon->transport, addresses, error))

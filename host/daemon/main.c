@@ -2,6 +2,7 @@
 #include <stdlib.h>
 
 #include "host/daemon/daemon.h"
+#include "host/sctp/worker_process.h"
 #include "host/version.h"
 
 #define DEFAULT_CONFIG "/etc/hnbgw/hnbgw.yaml"
@@ -51,6 +52,7 @@ int main(int argc, char **argv)
 	bool only_check = false;
 	int option;
 
+	worker_process_take_over(argc, argv);
 	while ((option = getopt_long(argc, argv, "c:h", options, NULL)) != -1) {
 		switch (option) {
 		case 'c':

@@ -6,6 +6,7 @@
 #include <stdlib.h>
 #include <usrsctp.h>
 
+#include "host/sctp/callouts.h"
 #include "host/sctp/packet.h"
 #include "host/sctp/paths.h"
 
@@ -13,6 +14,11 @@
 #define SOCKETS 256
 #define RECEIVE_WINDOW (256 * 1024)
 #define SEND_BUFFER (64 << 20) /* for each association; the count of messages binds first */
+
+/* RFC 9260 3.3.1 */
+#define DATA_HEADER_SIZE 16
+#define DATA_TSN 4
+#define DATA_ENDS_MESSAGE 1
 
 static struct engine {
 	bool started;
@@ -22,7 +28,17 @@ static struct engine {
 	struct socket *sockets[SOCKETS];
 	struct engine_event *events;
 	size_t events_taken, event_count, event_room;
+	bool has_timer_wheel;
+	bool may_wait[SOCKETS];
 } engine;
+
+/* The library limits the chunks that it has sent, but not those that a closed window holds up. */
+static struct send_queue {
+	uint32_t unsent; /* messages */
+	uint32_t last_tsn;
+	bool has_sent;
+	bool overflowed; /* after one message is lost, no later one may get through */
+} send_queues[UINT16_MAX + 1];
 
 static struct socket *socket_of(uint16_t port)
 {
@@ -39,13 +55,34 @@ static struct sockaddr_conn address_of(uint16_t port)
 	return (struct sockaddr_conn){ AF_CONN, htons(port), &engine };
 }
 
+static void count_sent(struct send_queue *queue, struct bytes packet)
+{
+	size_t at = PACKET_CHUNK_TYPE;
+
+	while (queue->unsent && at + DATA_HEADER_SIZE <= packet.size) {
+		const uint8_t *chunk = packet.data + at;
+		uint32_t tsn = load_be32(chunk + DATA_TSN);
+
+		if (chunk[0] == SCTP_DATA &&
+		    (!queue->has_sent || (int32_t)(tsn - queue->last_tsn) > 0)) {
+			queue->has_sent = true;
+			queue->last_tsn = tsn;
+			queue->unsent -= chunk[1] & DATA_ENDS_MESSAGE;
+		}
+		at += (load_be16(chunk + 2) + 3U) & ~3U;
+	}
+}
+
 static int on_packet(void *address, void *packet, size_t size, uint8_t tos, uint8_t dont_fragment)
 {
 	(void)address, (void)tos, (void)dont_fragment;
-	if (size >= PACKET_MIN_SIZE && size <= UINT16_MAX)
-		engine.output(engine.context,
-			      load_be16((uint8_t *)packet + PACKET_DESTINATION_PORT),
-			      bytes_of(packet, size));
+	if (size < PACKET_MIN_SIZE || size > UINT16_MAX)
+		return 0;
+
+	uint16_t port = load_be16((uint8_t *)packet + PACKET_DESTINATION_PORT);
+
+	count_sent(&send_queues[port], bytes_of(packet, size));
+	engine.output(engine.context, port, bytes_of(packet, size));
 	return 0;
 }
 
@@ -74,6 +111,8 @@ bool engine_next_event(struct engine_event *event)
 
 static void add_change(uint16_t port, const struct sctp_assoc_change *change)
 {
+	if (change->sac_state == SCTP_COMM_UP || change->sac_state == SCTP_RESTART)
+		send_queues[port] = (struct send_queue){ 0 };
 	add_event(&(struct engine_event){
 		.type = change->sac_state == SCTP_COMM_UP	  ? ENGINE_UP
 			: change->sac_state == SCTP_RESTART	  ? ENGINE_RESTART
@@ -178,6 +217,7 @@ bool engine_start(const struct transport_config *config, engine_output *output, 
 	usrsctp_init_nothreads(0, on_packet, NULL);
 	pthread_sigmask(SIG_SETMASK, &before, NULL);
 
+	engine.has_timer_wheel = callouts_take_over();
 	set_defaults(config);
 	usrsctp_register_address(&engine);
 	for (uint16_t i = 0; i < SOCKETS; i++) {
@@ -199,11 +239,16 @@ void engine_stop(void)
 	usrsctp_deregister_address(&engine);
 	/* It frees closed sockets from its timers. */
 	for (unsigned tries = 0; tries < 100 && usrsctp_finish() != 0; tries++)
-		usrsctp_handle_timers(1000);
+		callouts_advance(1000);
 	while (engine_next_event(&event))
 		free(event.data);
 	free(engine.events);
 	engine = (struct engine){ 0 };
+}
+
+bool engine_has_timer_wheel(void)
+{
+	return engine.has_timer_wheel;
 }
 
 /* Holds for the next handshake. The sockets serve every user, and their wishes differ. */
@@ -225,7 +270,7 @@ void engine_input(uint16_t port, uint16_t streams, uint8_t *packet, size_t size)
 
 void engine_advance(uint32_t elapsed_ms)
 {
-	usrsctp_handle_timers(elapsed_ms);
+	callouts_advance(elapsed_ms);
 }
 
 uint32_t engine_dial(uint16_t port, uint16_t streams)
@@ -245,21 +290,46 @@ static bool submit(uint16_t port, struct sctp_sndinfo info, struct bytes message
 			     sizeof(info), SCTP_SENDV_SNDINFO, 0) >= 0;
 }
 
-enum send_result engine_send(uint16_t port, uint32_t stack_id, uint32_t queue_messages,
-			     uint32_t ppid, uint16_t stream, struct bytes message)
+/* Nagle's algorithm is what holds a message back. */
+static void allow_waiting(uint16_t port, bool may_wait)
 {
-	struct sctp_sndinfo info = { stream, 0, htonl(ppid), 0, stack_id };
+	int no_delay = !may_wait;
+
+	if (engine.may_wait[port % SOCKETS] != may_wait)
+		set_option(socket_of(port), SCTP_NODELAY, &no_delay, sizeof(no_delay));
+	engine.may_wait[port % SOCKETS] = may_wait;
+}
+
+void engine_report_overflow(uint16_t port, uint32_t stack_id)
+{
+	add_event(&(struct engine_event){
+		.type = ENGINE_OVERFLOWED, .port = port, .stack_id = stack_id });
+}
+
+enum send_result engine_send(const struct engine_message *message)
+{
+	struct sctp_sndinfo info = { message->stream, 0, htonl(message->ppid), 0,
+				     message->stack_id };
+	struct send_queue *queue = &send_queues[message->port];
 	uint32_t receive_limit = usrsctp_sysctl_get_sctp_max_chunks_on_queue();
 
+	if (queue->overflowed || queue->unsent >= message->queue_messages) {
+		queue->overflowed = true;
+		return SEND_FULL;
+	}
+	queue->unsent++;
+	allow_waiting(message->port, message->more_follows);
 	/* The library has one limit for all associations and both directions. */
-	usrsctp_sysctl_set_sctp_max_chunks_on_queue(queue_messages);
+	usrsctp_sysctl_set_sctp_max_chunks_on_queue(message->queue_messages);
 
-	bool queued = submit(port, info, message);
+	bool queued = submit(message->port, info, message->data);
 
 	usrsctp_sysctl_set_sctp_max_chunks_on_queue(receive_limit);
 	if (queued)
 		return SEND_QUEUED;
-	return errno == ECONNRESET || errno == ENOENT || errno == EPIPE ? SEND_ENDING : SEND_FULL;
+	queue->unsent--;
+	queue->overflowed = errno != ECONNRESET && errno != ENOENT && errno != EPIPE;
+	return queue->overflowed ? SEND_FULL : SEND_ENDING;
 }
 
 static bool submit_flags(uint16_t port, uint32_t stack_id, uint16_t flags)

@@ -39,6 +39,11 @@ void packet_make_abort(uint8_t packet[PACKET_MIN_SIZE], uint32_t tag)
 	make_bare(packet, tag, CHUNK_ABORT, 0);
 }
 
+void packet_make_reflected_abort(uint8_t packet[PACKET_MIN_SIZE], uint32_t tag)
+{
+	make_bare(packet, tag, CHUNK_ABORT, FLAG_TAG_REFLECTED);
+}
+
 /* RFC 9260 8.4 */
 bool packet_answer_stray(struct bytes stray, uint8_t answer[PACKET_MIN_SIZE])
 {

@@ -40,7 +40,9 @@ static inline bool packet_is_init(struct bytes packet)
 void packet_set_checksum(uint8_t *packet, size_t size);
 bool packet_verify_checksum(uint8_t *packet, size_t size);
 
-/* Both leave the ports and the checksum zero. */
+/* These leave the ports and the checksum zero. */
 void packet_make_abort(uint8_t packet[PACKET_MIN_SIZE], uint32_t tag);
+/* With the tag that the peer puts in its own packets (8.5.1). */
+void packet_make_reflected_abort(uint8_t packet[PACKET_MIN_SIZE], uint32_t tag);
 /* False if a packet that belongs to no association gets no answer. */
 bool packet_answer_stray(struct bytes stray, uint8_t answer[PACKET_MIN_SIZE]);

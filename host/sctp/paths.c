@@ -2,22 +2,45 @@
 
 #include <stdlib.h>
 
-bool paths_init(struct paths *paths, uint64_t *handshakes_dropped)
+#include "host/sctp/instance.h"
+#include "host/sctp/worker.h"
+
+bool paths_init(struct paths *paths, uint32_t workers, uint64_t *handshakes_dropped)
 {
+	uint32_t expected = UINT16_MAX + workers * USRSCTP_MAX_ASSOCIATIONS;
 	uint64_t seed;
 
 	arc4random_buf(&seed, sizeof(seed));
 	paths->handshakes_dropped = handshakes_dropped;
-	return pool_init(&paths->pool, sizeof(struct path), UINT16_MAX - 1, 32) &&
-	       hash_init(&paths->by_key, UINT16_MAX, seed) &&
-	       hash_init(&paths->by_tag, UINT16_MAX, seed);
+	paths->instances = calloc(workers + 1, sizeof(*paths->instances));
+	while (paths->instances && paths->instance_count <= workers) {
+		if (!pool_init(&paths->instances[paths->instance_count++].paths,
+			       sizeof(struct path), UINT16_MAX - 1, 32))
+			return false;
+	}
+	return paths->instances && hash_init(&paths->by_key, expected, seed) &&
+	       hash_init(&paths->by_tag, expected, seed);
 }
 
 void paths_free(struct paths *paths)
 {
-	pool_free(&paths->pool);
+	for (uint32_t i = 0; i < paths->instance_count; i++)
+		pool_free(&paths->instances[i].paths);
+	free(paths->instances);
 	hash_free(&paths->by_key);
 	hash_free(&paths->by_tag);
+}
+
+struct path *paths_next(const struct paths *paths, struct path_cursor *cursor)
+{
+	for (; cursor->instance < paths->instance_count; cursor->instance++, cursor->index = 0) {
+		struct path *path =
+			pool_next(&paths->instances[cursor->instance].paths, &cursor->index);
+
+		if (path)
+			return path;
+	}
+	return NULL;
 }
 
 static uint64_t digest(const struct paths *paths, const struct path_key *key)
@@ -63,27 +86,42 @@ struct path *path_find_moved(struct paths *paths, const struct path_key *key, ui
 	return NULL;
 }
 
-struct path *path_add(struct paths *paths, const struct path_key *key)
+struct instance *paths_choose_worker(const struct paths *paths, const struct path_key *key)
+{
+	uint32_t workers = paths->instance_count - 1;
+	uint32_t first = hash_mix(digest(paths, key)) % workers;
+
+	for (uint32_t i = 0; i < workers; i++) {
+		struct instance *instance = &paths->instances[1 + (first + i) % workers];
+
+		if (worker_is_running(instance->worker) &&
+		    instance->paths.live - instance->in_handshake < USRSCTP_MAX_ASSOCIATIONS)
+			return instance;
+	}
+	return NULL;
+}
+
+struct path *path_add(struct paths *paths, struct instance *instance, const struct path_key *key)
 {
 	uint32_t id;
-	struct path *path = pool_take(&paths->pool, &id);
+	struct path *path = pool_take(&instance->paths, &id);
 
 	if (!path)
 		return NULL;
 	path->id = id;
+	path->instance = instance;
 	set_key(paths, path, key);
-	paths->by_port[path_virtual_port(path)] = path;
 	return path;
 }
 
-void path_remove(struct paths *paths, struct path *path)
+void path_remove(struct path *path)
 {
-	path_confirm(paths, path);
+	instance_forget(path);
+	path_confirm(path);
 	claim_release(&path->claim);
 	list_remove(&path->by_key);
 	list_remove(&path->by_tag);
-	paths->by_port[path_virtual_port(path)] = NULL;
-	pool_give_back(&paths->pool, path->id);
+	pool_give_back(&path->instance->paths, path->id);
 }
 
 void path_set_tag(struct paths *paths, struct path *path, uint32_t tag)
@@ -93,41 +131,48 @@ void path_set_tag(struct paths *paths, struct path *path, uint32_t tag)
 	hash_add(&paths->by_tag, tag, &path->by_tag);
 }
 
-static void drop_oldest_handshake(struct paths *paths)
+static void drop_oldest_handshake(struct paths *paths, struct instance *instance)
 {
-	uint32_t oldest = paths->oldest_handshake++;
+	uint32_t oldest = instance->oldest_handshake++;
 	struct path *path =
-		pool_find(&paths->pool, paths->handshakes[oldest % HANDSHAKES_MAX].path);
+		pool_find(&instance->paths, instance->handshakes[oldest % HANDSHAKES_MAX].path);
 
 	if (path && path->in_handshake && path->handshake == oldest) {
 		++*paths->handshakes_dropped;
-		path_remove(paths, path);
+		path_remove(path);
 	}
 }
 
 void path_start_handshake(struct paths *paths, struct path *path, uint64_t now_ms)
 {
-	paths->in_handshake += !path->in_handshake;
+	struct instance *instance = path->instance;
+
+	instance->in_handshake += !path->in_handshake;
 	path->in_handshake = true;
-	path->handshake = paths->next_handshake;
-	if (paths->next_handshake - paths->oldest_handshake == HANDSHAKES_MAX)
-		drop_oldest_handshake(paths);
+	path->handshake = instance->next_handshake;
+	if (instance->next_handshake - instance->oldest_handshake == HANDSHAKES_MAX)
+		drop_oldest_handshake(paths, instance);
 
-	uint32_t slot = paths->next_handshake++ % HANDSHAKES_MAX;
+	uint32_t slot = instance->next_handshake++ % HANDSHAKES_MAX;
 
-	paths->handshakes[slot].path = path->id;
-	paths->handshakes[slot].expires_ms = now_ms + HANDSHAKE_LIFE_MS;
+	instance->handshakes[slot].path = path->id;
+	instance->handshakes[slot].expires_ms = now_ms + HANDSHAKE_LIFE_MS;
 }
 
-void path_confirm(struct paths *paths, struct path *path)
+void path_confirm(struct path *path)
 {
-	paths->in_handshake -= path->in_handshake;
+	path->instance->in_handshake -= path->in_handshake;
 	path->in_handshake = false;
 }
 
 void paths_expire(struct paths *paths, uint64_t now_ms)
 {
-	while (paths->oldest_handshake != paths->next_handshake &&
-	       paths->handshakes[paths->oldest_handshake % HANDSHAKES_MAX].expires_ms <= now_ms)
-		drop_oldest_handshake(paths);
+	for (uint32_t i = 0; i < paths->instance_count; i++) {
+		struct instance *instance = &paths->instances[i];
+
+		while (instance->oldest_handshake != instance->next_handshake &&
+		       instance->handshakes[instance->oldest_handshake % HANDSHAKES_MAX]
+				       .expires_ms <= now_ms)
+			drop_oldest_handshake(paths, instance);
+	}
 }

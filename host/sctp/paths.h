@@ -1,7 +1,8 @@
 /*
  * usrsctp takes time in proportion to the number of addresses it knows, and finds a dialling peer
  * by its port alone, which is the same for all cells. So it is shown one address, and each pair of
- * real endpoints, a path, appears there as a port of its own.
+ * real endpoints, a path, appears there as a port of its own. Each instance of the library has its
+ * own ports.
  */
 #pragma once
 
@@ -9,7 +10,7 @@
 #include "host/sctp/carrier.h"
 #include "host/sctp/claim.h"
 
-/* Paths that peers can make us keep by INITs alone. */
+/* Paths that peers can make an instance keep by INITs alone. */
 #define HANDSHAKES_MAX 16384U
 #define HANDSHAKE_LIFE_MS 60000
 
@@ -21,6 +22,7 @@ struct path_key {
 
 struct path {
 	uint32_t id; /* its low 16 bits are the virtual port */
+	struct instance *instance;
 	struct path_key key;
 	struct list_node by_key, by_tag;
 	uint32_t tag; /* that the peer puts in its packets; 0: not known yet */
@@ -30,23 +32,30 @@ struct path {
 	bool dialled;
 	struct claim claim; /* of a dial's local port */
 
-	uint32_t stack_id; /* usrsctp's name for the association */
+	uint32_t stack_id; /* usrsctp's name for the association; 0 in a worker's paths */
+	uint8_t restarts;
+	struct bundle *bundle; /* of a busy user, from its first message on */
 	const struct transport_user *user;
 	struct association *association; /* NULL before it is up, and while it shuts down */
 	bool discarding;		 /* the rest of an oversize message */
 	uint16_t discarding_stream;
 };
 
-struct paths {
-	struct pool pool;
-	struct hash by_key, by_tag;
-	struct path *by_port[UINT16_MAX + 1];
+struct instance {
+	struct worker *worker; /* NULL: it is in this process */
+	struct pool paths;
 	uint32_t in_handshake;
 	uint32_t oldest_handshake, next_handshake;
 	struct {
 		uint32_t path;
 		uint64_t expires_ms;
 	} handshakes[HANDSHAKES_MAX];
+};
+
+struct paths {
+	struct hash by_key, by_tag;
+	struct instance *instances; /* this process's, then those of the workers */
+	uint32_t instance_count;
 	uint64_t *handshakes_dropped;
 };
 
@@ -56,8 +65,15 @@ static inline uint16_t path_virtual_port(const struct path *path)
 }
 
 /* Takes zeroed memory. */
-bool paths_init(struct paths *paths, uint64_t *handshakes_dropped);
+bool paths_init(struct paths *paths, uint32_t workers, uint64_t *handshakes_dropped);
 void paths_free(struct paths *paths);
+
+struct path_cursor {
+	uint32_t instance, index;
+};
+
+/* The next path of any instance, from a zeroed cursor on; NULL at the end. */
+struct path *paths_next(const struct paths *paths, struct path_cursor *cursor);
 
 struct path *path_find(const struct paths *paths, const struct path_key *key);
 /*
@@ -66,11 +82,13 @@ struct path *path_find(const struct paths *paths, const struct path_key *key);
  */
 struct path *path_find_moved(struct paths *paths, const struct path_key *key, uint32_t tag);
 
-struct path *path_add(struct paths *paths, const struct path_key *key);
-void path_remove(struct paths *paths, struct path *path);
+/* A running worker with room, by the peer; NULL if there is none. */
+struct instance *paths_choose_worker(const struct paths *paths, const struct path_key *key);
+struct path *path_add(struct paths *paths, struct instance *instance, const struct path_key *key);
+void path_remove(struct path *path);
 void path_set_tag(struct paths *paths, struct path *path, uint32_t tag);
 
 /* The path is removed when its time is up, or newer ones need the room, unless it is confirmed. */
 void path_start_handshake(struct paths *paths, struct path *path, uint64_t now_ms);
-void path_confirm(struct paths *paths, struct path *path);
+void path_confirm(struct path *path);
 void paths_expire(struct paths *paths, uint64_t now_ms);

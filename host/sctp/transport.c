@@ -23,6 +23,7 @@ const char *association_end_text(enum association_end end)
 		[ASSOCIATION_RESTARTED] = "restarted by the peer",
 		[ASSOCIATION_OVERFLOWED] = "the peer does not take what is queued for it",
 		[ASSOCIATION_NOT_ESTABLISHED] = "the peer refuses or does not answer",
+		[ASSOCIATION_WORKER_FAILED] = "its SCTP worker failed",
 	};
 
 	return texts[end];
@@ -34,7 +35,7 @@ struct transport_config transport_defaults(enum transport_kind kind)
 	return (struct transport_config){
 		.kind = kind,
 		.udp_port = SCTP_UDP_PORT,
-		.max_associations = 40000,
+		.max_associations = USRSCTP_MAX_ASSOCIATIONS,
 		.heartbeat_ms = SECONDS(30),
 		.rto_initial_ms = SECONDS(1),
 		.rto_min_ms = SECONDS(1),
@@ -42,6 +43,14 @@ struct transport_config transport_defaults(enum transport_kind kind)
 		.max_retransmissions = 5,
 		.dial_interval_ms = SECONDS(1),
 	};
+}
+
+uint32_t transport_workers_for(uint32_t associations)
+{
+	/* Peers don't spread quite evenly, and associations that are shutting down count too. */
+	const uint32_t share = USRSCTP_MAX_ASSOCIATIONS / 5 * 4;
+
+	return (associations + share - 1) / share;
 }
 
 void transport_log(const struct sctp_transport *transport, enum log_level level, const char *format,

@@ -11,20 +11,25 @@
 
 #define SCTP_UDP_PORT 9899 /* RFC 6951 */
 
-#define TRANSPORT_COUNTERS(X)                                                                   \
-	X(PACKETS_IN, "sctp_packets_received", "SCTP packets received")                         \
-	X(PACKETS_OUT, "sctp_packets_sent", "SCTP packets sent")                                \
-	X(PACKETS_UNSENT, "sctp_packets_unsent", "SCTP packets that could not be sent")         \
-	X(BAD_PACKETS, "sctp_bad_packets", "SCTP packets too short or with a wrong checksum")   \
-	X(STRAY_PACKETS, "sctp_stray_packets", "SCTP packets that belong to no association")    \
-	X(MESSAGES_IN, "sctp_messages_received", "Messages received")                           \
-	X(MESSAGES_OUT, "sctp_messages_sent", "Messages queued for sending")                    \
-	X(OVERSIZE, "sctp_oversize_messages", "Messages dropped for their size")                \
-	X(UP, "sctp_associations_established", "Associations that came up")                     \
-	X(REFUSED, "sctp_associations_refused", "Associations refused")                         \
-	X(LOST, "sctp_associations_lost", "Associations aborted by the peer, or timed out")     \
-	X(RESTARTS, "sctp_restarts", "Associations restarted by the peer")                      \
-	X(OVERFLOWS, "sctp_queue_overflows", "Associations ended because their queue was full") \
+#define USRSCTP_MAX_ASSOCIATIONS 40000U /* in one process: a constant of the library */
+#define MAX_SCTP_WORKERS 128
+
+#define TRANSPORT_COUNTERS(X)                                                                    \
+	X(PACKETS_IN, "sctp_packets_received", "SCTP packets received")                          \
+	X(PACKETS_OUT, "sctp_packets_sent", "SCTP packets sent")                                 \
+	X(PACKETS_UNSENT, "sctp_packets_unsent", "SCTP packets that could not be sent")          \
+	X(BAD_PACKETS, "sctp_bad_packets", "SCTP packets too short or with a wrong checksum")    \
+	X(STRAY_PACKETS, "sctp_stray_packets", "SCTP packets that belong to no association")     \
+	X(MESSAGES_IN, "sctp_messages_received", "Messages received")                            \
+	X(MESSAGES_OUT, "sctp_messages_sent", "Messages queued for sending")                     \
+	X(OVERSIZE, "sctp_oversize_messages", "Messages dropped for their size")                 \
+	X(UP, "sctp_associations_established", "Associations that came up")                      \
+	X(REFUSED, "sctp_associations_refused", "Associations refused")                          \
+	X(LOST, "sctp_associations_lost", "Associations aborted by the peer, or timed out")      \
+	X(RESTARTS, "sctp_restarts", "Associations restarted by the peer")                       \
+	X(OVERFLOWS, "sctp_queue_overflows", "Associations ended because their queue was full")  \
+	X(WORKER_FAILURES, "sctp_worker_failures", "SCTP workers that ended or were stuck")      \
+	X(WORKER_DROPS, "sctp_worker_drops", "SCTP packets dropped because a worker was behind") \
 	X(HANDSHAKES_DROPPED, "sctp_handshakes_dropped", "Handshakes that a peer never completed")
 
 enum transport_counter {
@@ -58,6 +63,7 @@ struct transport_config {
 	struct packet_port *port; /* for af_xdp and dpdk. It outlives the transport */
 	uint32_t max_associations;
 	uint32_t kept_for_dials; /* of those, so that peers who dial us can't take them all */
+	uint32_t workers;	 /* processes; see worker_process.h. Not for the kernel transport */
 	uint32_t heartbeat_ms;
 	uint32_t rto_initial_ms, rto_min_ms, rto_max_ms;
 	uint32_t max_retransmissions;
@@ -84,6 +90,7 @@ enum association_end {
 	ASSOCIATION_RESTARTED, /* a listener's up() follows, with a new id */
 	ASSOCIATION_OVERFLOWED,
 	ASSOCIATION_NOT_ESTABLISHED,
+	ASSOCIATION_WORKER_FAILED,
 };
 
 const char *association_end_text(enum association_end end);
@@ -100,6 +107,10 @@ struct transport_user {
 			struct bytes message);
 	/* Also ends a dial that failed. The id is stale by now. */
 	void (*down)(void *context, uintptr_t tag, enum association_end end);
+	/* Its associations go to the workers, if there are any, and end if theirs fails. */
+	bool uses_workers;
+	/* It sends many messages to few peers, so those of one turn of the loop share packets. */
+	bool is_busy;
 };
 
 struct transport_dial {
@@ -115,6 +126,8 @@ struct transport_dial {
 struct sctp_transport;
 
 struct transport_config transport_defaults(enum transport_kind kind);
+/* How many workers hold that many associations with room to spare. */
+uint32_t transport_workers_for(uint32_t associations);
 struct sctp_transport *transport_new(struct loop *loop, const struct transport_config *config,
 				     struct error *error);
 /* Aborts the associations that are left, and calls no handler. */
@@ -132,7 +145,8 @@ association_id transport_dial(struct sctp_transport *transport, const struct tra
 
 /*
  * Queues a message, on stream modulo the number there are. False if the association is not up, or
- * if its queue is full; in that case it is aborted, and down() follows.
+ * if its queue is full; in that case it is aborted, and down() follows. A worker finds the queue
+ * full only later, so there down() may follow a send that returned true.
  */
 bool transport_send(struct sctp_transport *transport, association_id id, uint32_t ppid,
 		    uint16_t stream, struct bytes message);

@@ -1,18 +1,14 @@
 /* Every transport but the kernel's: joins the carriers, the paths and the engine. */
 #include <errno.h>
 #include <stdlib.h>
-#include <sys/param.h>
 
 #include "control/base/text.h"
 #include "host/base/sockets.h"
 #include "host/sctp/engine.h"
+#include "host/sctp/instance.h"
 #include "host/sctp/packet.h"
-#include "host/sctp/paths.h"
+#include "host/sctp/worker.h"
 
-/* usrsctp looks at every timer in every tick, so ticks are spaced by what they cost. */
-#define TICK_MS 100
-#define TICK_PAUSE_MAX_MS 500
-#define TICK_PAUSE_PER_COST 9
 #define KERNEL_CHECK_MS 1000
 #define WARNING_INTERVAL_MS 60000
 #define FIRST_DIAL_PORT 1024
@@ -56,29 +52,44 @@ static void transmit(const struct userspace *stack, const struct path_key *key, 
 			    &key->remote.address, bytes_of(out, packet.size));
 }
 
-static void on_output(void *context, uint16_t port, struct bytes packet)
+static void send_on_path(struct userspace *stack, struct path *path, struct bytes packet)
 {
-	struct userspace *stack = context;
-	struct path *path = stack->paths.by_port[port];
-
-	if (!path)
-		return;
 	if (packet_is_init(packet))
 		path_set_tag(&stack->paths, path, load_be32(packet.data + PACKET_INITIATE_TAG));
 	transmit(stack, &path->key, packet);
 }
 
+static struct path *own_path(const struct userspace *stack, uint16_t port)
+{
+	return pool_at(&stack->paths.instances[0].paths, port);
+}
+
+static void on_output(void *context, uint16_t port, struct bytes packet)
+{
+	struct path *path = own_path(context, port);
+
+	if (path)
+		send_on_path(context, path, packet);
+}
+
+/* A worker's own ABORT would come after the path has gone, or never. */
 static void abort_path(struct userspace *stack, struct path *path)
 {
-	if (!path->in_handshake)
+	uint8_t packet[PACKET_MIN_SIZE];
+
+	if (path->instance->worker && path->tag) {
+		packet_make_reflected_abort(packet, path->tag);
+		transmit(stack, &path->key, bytes_of(packet, sizeof(packet)));
+	} else if (!path->instance->worker && !path->in_handshake) {
 		engine_abort(path_virtual_port(path), path->stack_id, path->tag);
-	path_remove(&stack->paths, path);
+	}
+	path_remove(path);
 }
 
 static void on_up(struct userspace *stack, struct path *path, const struct engine_event *event,
 		  uint32_t tag)
 {
-	path_confirm(&stack->paths, path);
+	path_confirm(path);
 	path_set_tag(&stack->paths, path, tag);
 	path->stack_id = event->stack_id;
 	path->discarding = false;
@@ -101,14 +112,16 @@ static void on_restart(struct userspace *stack, struct path *path, const struct 
 		       uint32_t tag)
 {
 	struct association *former = path->association;
+	const struct pool *paths = &path->instance->paths;
 	uint32_t id = path->id;
 
+	instance_note_restart(path);
 	path->association = NULL;
 	if (path->dialled)
 		abort_path(stack, path);
 	if (former)
 		association_report_down(stack->transport, former, ASSOCIATION_RESTARTED);
-	if (pool_find(&stack->paths.pool, id))
+	if (pool_find(paths, id))
 		on_up(stack, path, event, tag);
 }
 
@@ -116,7 +129,10 @@ static void on_end(struct userspace *stack, struct path *path, enum association_
 {
 	struct association *association = path->association;
 
-	path_remove(&stack->paths, path);
+	if (end == ASSOCIATION_OVERFLOWED || end == ASSOCIATION_WORKER_FAILED)
+		abort_path(stack, path);
+	else
+		path_remove(path);
 	if (association)
 		association_report_down(stack->transport, association, end);
 }
@@ -135,10 +151,9 @@ static void on_data(struct userspace *stack, struct path *path, const struct eng
 	}
 }
 
-static void handle_event(struct userspace *stack, const struct engine_event *event, uint32_t tag)
+static void handle_event(struct userspace *stack, struct path *path,
+			 const struct engine_event *event, uint32_t tag)
 {
-	struct path *path = stack->paths.by_port[event->port];
-
 	if (!path ||
 	    (path->in_handshake ? event->type != ENGINE_UP : event->stack_id != path->stack_id))
 		return;
@@ -158,6 +173,10 @@ static void handle_event(struct userspace *stack, const struct engine_event *eve
 	case ENGINE_DATA:
 		on_data(stack, path, event);
 		break;
+	case ENGINE_OVERFLOWED:
+		TRANSPORT_COUNT(stack->transport, OVERFLOWS);
+		on_end(stack, path, ASSOCIATION_OVERFLOWED);
+		break;
 	}
 }
 
@@ -167,9 +186,53 @@ static void handle_events(struct userspace *stack, uint32_t tag)
 	struct engine_event event;
 
 	while (engine_next_event(&event)) {
-		handle_event(stack, &event, tag);
+		handle_event(stack, own_path(stack, event.port), &event, tag);
 		free(event.data);
 	}
+}
+
+static void on_report(void *context, unsigned worker, const struct record *report, uint8_t *data)
+{
+	struct userspace *stack = context;
+	struct path *path = pool_find(&stack->paths.instances[worker].paths, report->path);
+
+	if (report->type == REPORT_EVENT)
+		handle_event(stack, path,
+			     &(struct engine_event){ .type = report->event,
+						     .outbound_streams = report->streams,
+						     .ends_message = report->ends_message,
+						     .stream = report->stream,
+						     .ppid = report->ppid,
+						     .data = data,
+						     .size = report->size },
+			     report->tag);
+	else if (path && report->size >= PACKET_MIN_SIZE)
+		send_on_path(stack, path, bytes_of(data, report->size));
+}
+
+/* The peers are told at once, so that they don't wait for a heartbeat to find out. */
+static void on_worker_failed(void *context, unsigned worker)
+{
+	struct userspace *stack = context;
+	struct path *path;
+	uint32_t cursor = 0;
+
+	while ((path = pool_next(&stack->paths.instances[worker].paths, &cursor)))
+		on_end(stack, path, ASSOCIATION_WORKER_FAILED);
+}
+
+static struct path *add_path(struct userspace *stack, const struct path_key *key,
+			     const struct transport_user *user)
+{
+	struct paths *paths = &stack->paths;
+	struct instance *instance = user->uses_workers && paths->instance_count > 1
+					    ? paths_choose_worker(paths, key)
+					    : &paths->instances[0];
+	struct path *path = instance ? path_add(paths, instance, key) : NULL;
+
+	if (path)
+		path->user = user;
+	return path;
 }
 
 static struct listener *find_listener(const struct userspace *stack, const struct carrier *carrier,
@@ -192,11 +255,9 @@ static struct path *path_for_stranger(struct userspace *stack, const struct path
 	if (!packet_is_init(packet)) {
 		path = path_find_moved(&stack->paths, key, load_be32(packet.data + PACKET_TAG));
 	} else if (listener && !stack->transport->closing) {
-		path = path_add(&stack->paths, key);
-		if (path) {
-			path->user = listener->user;
+		path = add_path(stack, key, listener->user);
+		if (path)
 			path_start_handshake(&stack->paths, path, stack->transport->loop->now_ms);
-		}
 	}
 	/* Over raw IP, a port that we don't listen on may be another program's. */
 	if (path || (!listener && transport_is_raw(stack->transport->config.kind)))
@@ -256,7 +317,7 @@ static void on_packet(void *context, struct carrier *carrier, const struct endpo
 	if (transport->config.tap)
 		transport->config.tap(transport->config.tap_context, false, &from->address,
 				      carrier_address(carrier), bytes_of(packet, size));
-	engine_input(path_virtual_port(path), path->user->streams, packet, size);
+	instance_input(path, packet, size);
 	handle_events(stack, tag);
 }
 
@@ -264,18 +325,12 @@ static void tick(struct loop_task *task)
 {
 	struct userspace *stack = container_of(task, struct userspace, tick);
 	struct loop *loop = stack->transport->loop;
-	uint64_t start_ms = monotonic_ms();
 
 	engine_advance(loop->now_ms - stack->last_tick_ms);
 	stack->last_tick_ms = loop->now_ms;
 	handle_events(stack, 0);
 	paths_expire(&stack->paths, loop->now_ms);
-
-	uint64_t end_ms = monotonic_ms();
-	uint64_t pause_ms =
-		MIN(MAX(TICK_PAUSE_PER_COST * (end_ms - start_ms), TICK_MS), TICK_PAUSE_MAX_MS);
-
-	loop_schedule(loop, task, end_ms - loop->now_ms + pause_ms, tick);
+	loop_schedule(loop, task, ENGINE_TICK_MS, tick);
 }
 
 static void shield_late(struct userspace *stack, struct claim *claim, struct endpoint local)
@@ -291,7 +346,6 @@ static void check_kernel(struct loop_task *task)
 {
 	struct userspace *stack = container_of(task, struct userspace, check_kernel);
 	struct path *path;
-	uint32_t cursor = 0;
 
 	if (!kernel_sctp_is_loaded()) {
 		loop_schedule(stack->transport->loop, task, KERNEL_CHECK_MS, check_kernel);
@@ -302,11 +356,23 @@ static void check_kernel(struct loop_task *task)
 	stack->shielding = true;
 	list_for_each(listener, &stack->listeners, struct listener, in_stack)
 		shield_late(stack, &listener->claim, local_end(listener->carrier, listener->port));
-	while ((path = pool_next(&stack->paths.pool, &cursor))) {
+	for (struct path_cursor cursor = { 0 }; (path = paths_next(&stack->paths, &cursor));) {
 		if (path->dialled)
 			shield_late(stack, &path->claim,
 				    local_end(path->key.carrier, path->key.local_port));
 	}
+}
+
+static bool start_workers(struct userspace *stack, struct error *error)
+{
+	const struct worker_user user = { stack, on_report, on_worker_failed };
+
+	for (unsigned i = 1; i < stack->paths.instance_count; i++) {
+		stack->paths.instances[i].worker = worker_new(stack->transport, i, &user, error);
+		if (!stack->paths.instances[i].worker)
+			return false;
+	}
+	return true;
 }
 
 static bool userspace_init(struct sctp_transport *transport, struct error *error)
@@ -318,16 +384,20 @@ static bool userspace_init(struct sctp_transport *transport, struct error *error
 	transport->stack = stack;
 	stack->transport = transport;
 	stack->carriers = carriers_new(transport, on_packet, stack);
-	if (!stack->carriers ||
-	    !paths_init(&stack->paths, &transport->counters[TRANSPORT_HANDSHAKES_DROPPED]))
+	if (!stack->carriers || !paths_init(&stack->paths, transport->config.workers,
+					    &transport->counters[TRANSPORT_HANDSHAKES_DROPPED]))
 		return FAIL(error, "out of memory");
 	stack->engine_started = engine_start(&transport->config, on_output, stack, error);
-	if (!stack->engine_started)
+	if (!stack->engine_started || !start_workers(stack, error))
 		return false;
+	if (!engine_has_timer_wheel())
+		transport_log(
+			transport, LEVEL_WARNING,
+			"this usrsctp keeps its own timers, so idle peers cost more CPU time");
 	stack->last_dial_port =
 		FIRST_DYNAMIC_PORT + arc4random_uniform(UINT16_MAX - FIRST_DYNAMIC_PORT);
 	stack->last_tick_ms = transport->loop->now_ms;
-	loop_schedule(transport->loop, &stack->tick, TICK_MS, tick);
+	loop_schedule(transport->loop, &stack->tick, ENGINE_TICK_MS, tick);
 	if (transport_is_raw(transport->config.kind))
 		check_kernel(&stack->check_kernel);
 	return true;
@@ -337,10 +407,11 @@ static void userspace_free(struct sctp_transport *transport)
 {
 	struct userspace *stack = transport->stack;
 	struct path *path;
-	uint32_t cursor = 0;
 
-	while ((path = pool_next(&stack->paths.pool, &cursor)))
+	for (struct path_cursor cursor = { 0 }; (path = paths_next(&stack->paths, &cursor));)
 		abort_path(stack, path);
+	for (unsigned i = 1; i < stack->paths.instance_count; i++)
+		worker_free(stack->paths.instances[i].worker);
 	if (stack->engine_started)
 		engine_stop();
 	carriers_free(stack->carriers);
@@ -452,8 +523,7 @@ static bool start_dial(struct userspace *stack, struct path *path, struct error 
 	/* A port that another of our associations has shielded already refuses a second shield. */
 	if (stack->shielding && !claim_shield(&path->claim, &local, error))
 		transport_log(stack->transport, LEVEL_WARNING, "%s", error->text);
-	path->stack_id = engine_dial(path_virtual_port(path), path->user->streams);
-	return path->stack_id || FAIL(error, "cannot dial: %s", strerror(errno));
+	return instance_dial(path) || FAIL(error, "cannot dial: %s", strerror(errno));
 }
 
 static bool userspace_dial(struct sctp_transport *transport, struct association *association,
@@ -473,14 +543,13 @@ static bool userspace_dial(struct sctp_transport *transport, struct association 
 	    !(key.local_port ? clear_port(stack, &key, error) : choose_port(stack, &key, error)))
 		return false;
 
-	struct path *path = path_add(&stack->paths, &key);
+	struct path *path = add_path(stack, &key, association->user);
 
 	if (!path)
 		return FAIL(error, "no room for another association");
 	path->dialled = true;
-	path->user = association->user;
 	if (!start_dial(stack, path, error)) {
-		path_remove(&stack->paths, path);
+		path_remove(path);
 		return false;
 	}
 	path->association = association;
@@ -492,11 +561,7 @@ static enum send_result userspace_send(struct sctp_transport *transport,
 				       struct association *association, uint32_t ppid,
 				       uint16_t stream, struct bytes message)
 {
-	const struct path *path = association->channel;
-
-	(void)transport;
-	return engine_send(path_virtual_port(path), path->stack_id,
-			   association->user->queue_messages, ppid, stream, message);
+	return instance_send(association->channel, transport->loop, ppid, stream, message);
 }
 
 static void userspace_release(struct sctp_transport *transport, void *channel, bool gracefully)
@@ -504,7 +569,7 @@ static void userspace_release(struct sctp_transport *transport, void *channel, b
 	struct path *path = channel;
 
 	path->association = NULL;
-	if (!gracefully || !engine_shut_down(path_virtual_port(path), path->stack_id))
+	if (!gracefully || !instance_shut_down(path))
 		abort_path(transport->stack, path);
 }
 
@@ -512,7 +577,11 @@ static bool userspace_is_idle(const struct sctp_transport *transport)
 {
 	const struct userspace *stack = transport->stack;
 
-	return stack->paths.pool.live == stack->paths.in_handshake;
+	for (unsigned i = 0; i < stack->paths.instance_count; i++) {
+		if (stack->paths.instances[i].paths.live > stack->paths.instances[i].in_handshake)
+			return false;
+	}
+	return true;
 }
 
 const struct stack_ops userspace_stack = {

@@ -198,7 +198,8 @@ bool stp_open(struct stp *stp, struct sim *sim)
 	struct error error;
 
 	stp->sim = sim;
-	stp->user = (struct transport_user){ stp, 16, QUEUE_MESSAGES, on_up, on_message, on_down };
+	stp->user = (struct transport_user){ stp,	 16,	  QUEUE_MESSAGES, on_up,
+					     on_message, on_down, .is_busy = true };
 	return transport_listen(sim->sctp, &addresses, sim->options->m3ua_port, &stp->user,
 				&error) ||
 	       sim_fail(sim, "the STP: %s", error.text);

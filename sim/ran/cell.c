@@ -269,7 +269,7 @@ static void on_iurh_down(void *context, uintptr_t tag, enum association_end end)
 void cells_prepare(struct ran *ran)
 {
 	ran->iuh_user = (struct transport_user){ ran,	    2,		QUEUE_MESSAGES,
-						 on_iuh_up, on_message, on_iuh_down };
+						 on_iuh_up, on_message, .down = on_iuh_down };
 	ran->iurh_user = ran->iuh_user;
 	ran->iurh_user.up = on_iurh_up;
 	ran->iurh_user.down = on_iurh_down;

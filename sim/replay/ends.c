@@ -100,8 +100,9 @@ static bool dial(struct ends *ends, uint32_t cell)
 
 bool ends_open(struct ends *ends, struct sim *sim, uint32_t cell_count)
 {
-	*ends = (struct ends){ .sim = sim,
-			       .user = { ends, 2, QUEUE_MESSAGES, on_up, on_message, on_down } };
+	*ends = (struct ends){
+		.sim = sim, .user = { ends, 2, QUEUE_MESSAGES, on_up, on_message, .down = on_down }
+	};
 	if (!iu_server_open(&ends->core, sim, &core_user) || !iu_server_await_gateway(&ends->core))
 		return false;
 	for (uint32_t cell = 0; cell < cell_count; cell++)

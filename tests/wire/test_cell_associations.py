@@ -54,9 +54,10 @@ def test_messages_queued_before_a_restart_do_not_reach_the_fresh_cell(site):
     cell.expect_nothing()
 
 
-def test_a_cell_that_stops_acknowledging_is_closed_after_the_last_retransmission(start):
+@pytest.mark.parametrize("workers", [0, 1])
+def test_a_cell_that_stops_acknowledging_is_closed_after_the_last_retransmission(start, workers):
     timing = dict.fromkeys(["rto_initial", "rto_min", "rto_max"], "300ms")
-    site = start(sctp=timing | {"max_retransmissions": 4})
+    site = start(sctp=timing | {"max_retransmissions": 4, "workers": workers})
     call = site.call()
     call.cell.association.vanish()
     call.iu.send(values.direct_transfer())
@@ -76,8 +77,9 @@ def test_a_cell_that_was_slow_for_a_while_loses_nothing(site):
         connection.iuh.expect(message)
 
 
-def test_a_cell_that_stops_reading_has_a_bounded_queue_and_holds_up_no_other(start):
-    site = start(sctp={"cell_queue": 16})
+@pytest.mark.parametrize("workers", [0, 1])
+def test_a_cell_that_stops_reading_has_a_bounded_queue_and_holds_up_no_other(start, workers):
+    site = start(sctp={"cell_queue": 16, "workers": workers})
     slow, other = site.connect(), site.call()
     slow.cell.association.stall()
     message = values.direct_transfer(bytes(2000))

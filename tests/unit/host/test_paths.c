@@ -12,7 +12,7 @@ static int set_up(void **state)
 	(void)state;
 	dropped = 0;
 	paths = calloc(1, sizeof(*paths));
-	return !paths || !paths_init(paths, &dropped);
+	return !paths || !paths_init(paths, 0, &dropped);
 }
 
 static int tear_down(void **state)
@@ -38,7 +38,7 @@ static struct path *find(uint32_t peer)
 static struct path *start_handshake(uint32_t peer, uint64_t now_ms)
 {
 	struct path_key key = key_of(peer);
-	struct path *path = find(peer) ? find(peer) : path_add(paths, &key);
+	struct path *path = find(peer) ? find(peer) : path_add(paths, paths->instances, &key);
 
 	assert_non_null(path);
 	path_start_handshake(paths, path, now_ms);
@@ -48,14 +48,15 @@ static struct path *start_handshake(uint32_t peer, uint64_t now_ms)
 static void unfinished_handshakes_are_bounded_and_spare_associations(void **state)
 {
 	(void)state;
-	path_confirm(paths, start_handshake(0, 0));
+	path_confirm(start_handshake(0, 0));
 	for (uint32_t peer = 1; peer <= 200000; peer++)
 		start_handshake(peer, 0);
-	assert_int_equal(paths->pool.live, HANDSHAKES_MAX + 1);
+	assert_int_equal(paths->instances->paths.live, HANDSHAKES_MAX + 1);
 	assert_int_equal(dropped, 200000 - HANDSHAKES_MAX);
 	assert_non_null(find(0));
 	assert_null(find(1));
-	assert_ptr_equal(paths->by_port[path_virtual_port(find(200000))], find(200000));
+	assert_ptr_equal(pool_at(&paths->instances->paths, path_virtual_port(find(200000))),
+			 find(200000));
 }
 
 static void handshake_expires_from_its_last_init(void **state)
@@ -68,7 +69,7 @@ static void handshake_expires_from_its_last_init(void **state)
 	assert_null(find(1));
 	assert_non_null(find(2));
 	paths_expire(paths, HANDSHAKE_LIFE_MS + 5);
-	assert_int_equal(paths->pool.live + paths->in_handshake, 0);
+	assert_int_equal(paths->instances->paths.live + paths->instances->in_handshake, 0);
 }
 
 static void only_the_right_tag_moves_a_path_and_only_to_another_port(void **state)

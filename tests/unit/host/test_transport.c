@@ -67,7 +67,7 @@ static void on_down(void *context, uintptr_t tag, enum association_end end)
 static void init_side(struct side *side, uint16_t streams)
 {
 	*side = (struct side){ .user = { side, streams, QUEUE_MESSAGES, on_up, on_message,
-					 on_down } };
+					 .down = on_down } };
 }
 
 /* Addresses that no other test program has. */
