@@ -8,13 +8,17 @@
 #include "control/base/text.h"
 
 #define DIGITS "0123456789"
+#define MAX_CELLS 30000		     /* in one instance of SCTP */
+#define LOAD_CELLS_PER_ADDRESS 50000 /* each takes a port */
+#define LOAD_MAX_HANDSETS 2000000
+#define LAST_CELL_ID 0x0fffffffU
 #define APN_MAX 63
 #define FIRST_OPTION_CODE 256
 /* Inside the tunnel only: the simulated SGSN answers for any address. */
 #define SIMULATED_PING_ADDRESS "10.45.0.1"
 
-#define WITH_CELLS (1 << COMMAND_RUN | 1 << COMMAND_CELLS | 1 << COMMAND_REPLAY)
-#define WITH_CORE (1 << COMMAND_RUN | 1 << COMMAND_CORE | 1 << COMMAND_REPLAY)
+#define WITH_CELLS (1 << COMMAND_RUN | 1 << COMMAND_CELLS | 1 << COMMAND_REPLAY | 1 << COMMAND_LOAD)
+#define WITH_CORE (1 << COMMAND_RUN | 1 << COMMAND_CORE | 1 << COMMAND_REPLAY | 1 << COMMAND_LOAD)
 
 struct option_row;
 
@@ -175,7 +179,8 @@ static const struct option_row rows[] = {
 	{ "sgsn", &point_code, AT(point_codes[DOMAIN_PS]), "0.23.4", "the SGSN's point code" },
 
 	{ .name = "Cells" },
-	{ "cells", &number, AT(cell_count), "2", "how many", .least = 1, .most = 30000 },
+	{ "cells", &number, AT(cell_count), "2", "how many", .least = 1,
+	  .most = MAX_SIDE_ADDRESSES * LOAD_CELLS_PER_ADDRESS },
 	{ "cell-id", &number, AT(first_cell_id), "1", "the first one's cell identity",
 	  .most = 0x0fff0000 },
 	{ "plmn", &plmn, AT(plmn), "001-01", "their network" },
@@ -185,7 +190,7 @@ static const struct option_row rows[] = {
 
 	{ .name = "Handsets, and the subscribers that the core knows" },
 	{ "handsets", &number, AT(handset_count), "2", "how many", .least = 1,
-	  .most = MAX_HANDSETS },
+	  .most = LOAD_MAX_HANDSETS },
 	{ "imsi", &digits, AT(first_imsi), "001010000000001", "the first IMSI", IMSI_MIN_DIGITS,
 	  .most = IMSI_MAX_DIGITS },
 	{ "msisdn", &digits, AT(first_msisdn), "1001", "the first number", 1, .most = 15 },
@@ -210,6 +215,19 @@ static const struct option_row rows[] = {
 	{ "radio-gap", &number, AT(radio_gap_ms), "50",
 	  "milliseconds until the target reports an arrival", .most = 10000 },
 
+	{ .name = "Load" },
+	{ "operations", &number, AT(operations), "1000", "calls, messages or the like in a phase", 1,
+	  .most = 100000000 },
+	{ "rate", &number, AT(rate), "0", "how many begin in a second; 0: as the window allows",
+	  .most = 10000000 },
+	{ "window", &number, AT(window), "64", "how many may await the gateway", 1, .most = 100000 },
+	{ "storm", &flag, AT(storm), NULL, "all cells dial at once, whatever the window" },
+	{ "hold-time", &number, AT(hold_ms), "1000", "milliseconds that a call lasts, on average",
+	  .most = 86400000 },
+	{ "incoming", &number, AT(incoming_percent), "50", "percent of calls that begin with a page",
+	  .most = 100 },
+	{ "idle-time", &number, AT(idle_s), "60", "seconds of the idle phase", 1, .most = 31536000 },
+
 	{ .name = "Output" },
 	{ "timeout", &number, AT(timeout_s), "15", "seconds to wait for any one step", 1,
 	  .most = 3600 },
@@ -221,7 +239,8 @@ static const struct option_row rows[] = {
 };
 /* clang-format on */
 
-static const char *const command_names[COMMAND_COUNT] = { "run", "cells", "core", "replay" };
+static const char *const command_names[COMMAND_COUNT] = { "run", "cells", "core", "replay",
+							  "load" };
 
 static void print_row(const struct option_row *row)
 {
@@ -239,7 +258,7 @@ static void print_row(const struct option_row *row)
 	putchar('\n');
 }
 
-static void print_help(void (*describe_flows)(void))
+static void print_help(void (*describe)(void))
 {
 	puts("Usage: hnbgw-sim COMMAND [OPTION]...\n"
 	     "Simulates the cells, handsets and core network around a Home NodeB gateway.\n"
@@ -249,9 +268,8 @@ static void print_help(void (*describe_flows)(void))
 	     "  cells [FLOW]...   cells and handsets, for a gateway with a real core\n"
 	     "  core              an STP, an MSC and an SGSN, until interrupted\n"
 	     "  replay FILE       both ends of an Iuh capture, reporting what fails to cross\n"
-	     "\n"
-	     "Flows, which run in the order given [location-update call sms data]:");
-	describe_flows();
+	     "  load [PHASE]...   signalling from very many cells and handsets, and a core");
+	describe();
 	for (size_t i = 0; i < ARRAY_SIZE(rows); i++)
 		print_row(&rows[i]);
 	puts("\nExample:\n"
@@ -273,7 +291,7 @@ static bool set_option(struct options *options, const struct option_row *row, co
 }
 
 static bool read_options(struct options *options, int argc, char **argv, bool *given,
-			 void (*describe_flows)(void), struct error *error)
+			 void (*describe)(void), struct error *error)
 {
 	struct option known[ARRAY_SIZE(rows) + 2] = { { "help", no_argument, NULL, 'h' } };
 	size_t count = 1;
@@ -289,7 +307,7 @@ static bool read_options(struct options *options, int argc, char **argv, bool *g
 	}
 	while ((code = getopt_long(argc, argv, ":h", known, NULL)) != -1) {
 		if (code == 'h') {
-			print_help(describe_flows);
+			print_help(describe);
 			exit(EXIT_SUCCESS);
 		}
 		if (code == ':')
@@ -308,7 +326,7 @@ static bool read_options(struct options *options, int argc, char **argv, bool *g
 static bool read_command(struct options *options, int argc, char **argv, struct error *error)
 {
 	if (optind == argc)
-		return FAIL(error, "expected a command: run, cells, core or replay");
+		return FAIL(error, "expected a command: run, cells, core, replay or load");
 	while (strcmp(argv[optind], command_names[options->command]) != 0)
 		if (++options->command == COMMAND_COUNT)
 			return FAIL(error, "there is no command '%s'", argv[optind]);
@@ -328,6 +346,22 @@ static bool has_room_to_count(const char *first, uint32_t count)
 	return (size_t)snprintf(NULL, 0, "%llu", last) <= strlen(first);
 }
 
+static bool check_counts(const struct options *options, struct error *error)
+{
+	if (options->cell_count - 1 > LAST_CELL_ID - options->first_cell_id)
+		return FAIL(error, "--cell-id is too high for %u cells", options->cell_count);
+	if (options->command != COMMAND_LOAD && options->cell_count > MAX_CELLS)
+		return FAIL(error, "--cells: only load takes more than %u", MAX_CELLS);
+	if (options->command != COMMAND_LOAD && options->handset_count > MAX_HANDSETS)
+		return FAIL(error, "--handsets: only load takes more than %u", MAX_HANDSETS);
+	if (options->command != COMMAND_LOAD)
+		return true;
+	if (options->cell_count > options->cell_addresses.count * LOAD_CELLS_PER_ADDRESS)
+		return FAIL(error, "--cells: give a --cell-address for every %u",
+			    LOAD_CELLS_PER_ADDRESS);
+	return !options->ladder || FAIL(error, "load prints no ladder");
+}
+
 static bool check_together(const struct options *options, struct error *error)
 {
 	for (unsigned i = 0; i < options->cell_addresses.count; i++)
@@ -337,7 +371,8 @@ static bool check_together(const struct options *options, struct error *error)
 	if (options->point_codes[DOMAIN_CS] == options->point_codes[DOMAIN_PS])
 		return FAIL(error, "--msc and --sgsn need different point codes");
 	if (!has_room_to_count(options->first_imsi, options->handset_count) ||
-	    !has_room_to_count(options->first_msisdn, options->handset_count))
+	    (options->command != COMMAND_LOAD &&
+	     !has_room_to_count(options->first_msisdn, options->handset_count)))
 		return FAIL(error, "--imsi or --msisdn has too few digits for %u handsets",
 			    options->handset_count);
 	if (options->capture_interface && !options->capture)
@@ -347,13 +382,13 @@ static bool check_together(const struct options *options, struct error *error)
 	return true;
 }
 
-bool options_parse(struct options *options, int argc, char **argv, void (*describe_flows)(void),
+bool options_parse(struct options *options, int argc, char **argv, void (*describe)(void),
 		   struct error *error)
 {
 	bool given[ARRAY_SIZE(rows)] = { false };
 
 	*options = (struct options){ 0 };
-	if (!read_options(options, argc, argv, given, describe_flows, error) ||
+	if (!read_options(options, argc, argv, given, describe, error) ||
 	    !read_command(options, argc, argv, error))
 		return false;
 	for (size_t i = 0; i < ARRAY_SIZE(rows); i++)
@@ -362,5 +397,5 @@ bool options_parse(struct options *options, int argc, char **argv, void (*descri
 				    rows[i].name, rows[i].help);
 	if (options->command == COMMAND_RUN && !ip_is_set(&options->ping_address))
 		ip_parse(SIMULATED_PING_ADDRESS, &options->ping_address);
-	return check_together(options, error);
+	return check_counts(options, error) && check_together(options, error);
 }

@@ -12,12 +12,13 @@ enum command {
 	COMMAND_CELLS,
 	COMMAND_CORE,
 	COMMAND_REPLAY,
+	COMMAND_LOAD,
 	COMMAND_COUNT,
 };
 
 struct options {
 	enum command command;
-	char **operands; /* the flows, or the capture to replay */
+	char **operands; /* the flows or phases, or the capture to replay */
 	unsigned operand_count;
 
 	enum transport_kind transport;
@@ -45,13 +46,16 @@ struct options {
 	uint32_t handovers, handovers_at_once;
 	bool echo_calls;
 
+	uint32_t operations, rate, window, hold_ms, incoming_percent, idle_s;
+	bool storm;
+
 	uint32_t timeout_s;
 	bool ladder, json;
 	const char *capture, *capture_interface;
 };
 
 /* Exits by itself after --help. */
-bool options_parse(struct options *options, int argc, char **argv, void (*describe_flows)(void),
+bool options_parse(struct options *options, int argc, char **argv, void (*describe)(void),
 		   struct error *error);
 
 static inline struct area options_area(const struct options *options)

@@ -47,6 +47,9 @@ static bool open_sctp(struct sim *sim)
 
 	config.udp_port = sim->options->udp_port;
 	config.max_associations = 2 * sim->options->cell_count + SPARE_ASSOCIATIONS;
+	if (sim->options->command == COMMAND_LOAD &&
+	    sim->options->cell_count + SPARE_ASSOCIATIONS > USRSCTP_MAX_ASSOCIATIONS)
+		config.workers = transport_workers_for(sim->options->cell_count);
 	if (sim->capture) {
 		config.tap = capture_sctp;
 		config.tap_context = sim->capture;

@@ -12,6 +12,7 @@ struct sim {
 	struct runtime runtime; /* for its timer wheel */
 	struct sctp_transport *sctp;
 	struct capture *capture; /* or NULL */
+	void *command_state;	 /* for a command's timers to find */
 	struct loop_watch signals;
 	uint64_t started_us;
 	uint64_t random_state;

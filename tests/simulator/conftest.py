@@ -24,7 +24,8 @@ class Bench:
             "core-address": core_address(2, core_ip),
         }
         for side in (config["access"], config["core"]):
-            network.gateway.claim(side["addresses"][0], side["interface"])
+            for address in side["addresses"]:
+                network.gateway.claim(address, side["interface"])
         for address in (*self.cell_addresses, self.options["core-address"]):
             self.outside.claim(address)
         self.gateway = Daemon(network.gateway, config)
@@ -46,10 +47,13 @@ class Bench:
         assert result.returncode == status, result.stdout + result.stderr
         return [json.loads(line) for line in result.stdout.splitlines()]
 
+    def start(self, command, **options):
+        process = self.loop.cleanup.enter_context(subprocess.Popen(command, **options))
+        self.loop.cleanup.callback(process.kill)
+        return process
+
     def start_core(self, *words):
-        core = subprocess.Popen(self.command("core", *words), stderr=subprocess.PIPE, text=True)
-        self.loop.cleanup.enter_context(core)
-        self.loop.cleanup.callback(core.kill)
+        core = self.start(self.command("core", *words), stderr=subprocess.PIPE, text=True)
         assert "listens" in core.stderr.readline()
         for _ in ("MSC", "SGSN"):
             assert "has an RNC" in core.stderr.readline()
