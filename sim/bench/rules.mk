@@ -26,4 +26,11 @@ bench: bench-deps
 	@$(MAKE) $(JOBS) all
 	@$(MAKE) -j1 $(sort $(BENCHMARKS))
 
+BENCHMARKS += bench-calls bench-cells bench-instructions
+BENCH_PACKAGES += valgrind
+
+.PHONY: bench-calls bench-cells bench-instructions
+bench-calls bench-cells bench-instructions: bench-%: all
+	@exec python3 -B -m sim.bench.signalling.$* $(ARGS)
+
 include sim/bench/dpdk/rules.mk

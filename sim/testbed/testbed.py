@@ -145,6 +145,7 @@ class Testbed:
     def __init__(self, programs: Path, network: Network, folder: Path) -> None:
         self.programs, self.network = programs.resolve(), network
         self.socket, self.log = folder / "ctl.sock", folder / "hnbgw.log"
+        self.pid = 0  # the gateway's
 
     def simulator(self, command: str, *arguments: str) -> list[str]:
         network = self.network
@@ -180,17 +181,20 @@ class Testbed:
 
 
 @contextlib.contextmanager
-def testbed(programs: Path, network: Network, config: Config) -> Iterator[Testbed]:
+def testbed(
+    programs: Path, network: Network, config: Config, wrapper: Sequence[str] = ()
+) -> Iterator[Testbed]:
     """Runs the gateway for the length of the block."""
     with tempfile.TemporaryDirectory(prefix="hnbgw-") as name:
         bed = Testbed(programs, network, Path(name))
         file = Path(name, "hnbgw.yaml")
         own = {"state_dir": name, "management": {"socket": str(bed.socket)}}
         file.write_text(json.dumps(config | own, indent=1))  # JSON is YAML too
-        command = [str(bed.programs / "hnbgw"), "-c", str(file)]
+        command = [*wrapper, str(bed.programs / "hnbgw"), "-c", str(file)]
         if network.gateway_namespace:
             command = ["nsenter", f"--net={network.gateway_namespace}", *command]
         with bed.log.open("w") as log, running(command, stderr=log) as gateway:
+            bed.pid = gateway.pid
             bed.await_gateway(gateway)
             yield bed
         if gateway.returncode:

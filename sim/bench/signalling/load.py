@@ -1,0 +1,109 @@
+"""A gateway under `hnbgw-sim load`, and what each phase costs it."""
+
+import contextlib
+import json
+import re
+import subprocess
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from sim.bench.forwarding.testbed import cpu_nanoseconds
+from sim.testbed.testbed import (
+    Config,
+    Network,
+    Testbed,
+    TestbedError,
+    configure,
+    gateway_config,
+    namespace_network,
+    running,
+    testbed,
+)
+
+PROGRAMS = Path("build/bin")
+MORE_CELL_HOSTS = range(13, 19)
+PATIENCE_S = 300
+
+
+def open_network() -> Network:
+    network = namespace_network()
+    if not network:
+        raise TestbedError("this benchmark needs root, for network namespaces")
+    lines = [
+        f"address add {network.access_prefix}.{host}/24 dev sim-{network.access_interface}"
+        for host in MORE_CELL_HOSTS
+    ]
+    configure("ip", "-batch", "-", lines=lines)
+    return network
+
+
+def config_for(network: Network, backend: str = "software", **limits: int) -> Config:
+    return gateway_config(network, backend) | {"iurh": {"proxy": False}, "limits": limits}
+
+
+def verdict(met: bool) -> str:
+    return "met" if met else "MISSED"
+
+
+@dataclass(frozen=True)
+class Phase:
+    result: dict[str, Any]
+    cpu_seconds: float
+    """Of the daemon and its workers, with the kernel's work in their system calls."""
+
+    @property
+    def microseconds_each(self) -> float:
+        return 1e6 * self.cpu_seconds / int(self.result["done"])
+
+    @property
+    def seconds(self) -> float:
+        return int(self.result["milliseconds"]) / 1000
+
+
+class Load:
+    def __init__(self, bed: Testbed, simulator: "subprocess.Popen[str]") -> None:
+        self.bed, self.simulator = bed, simulator
+        children = subprocess.run(
+            ["ps", "-o", "pid=", "--ppid", str(bed.pid)], text=True, stdout=subprocess.PIPE
+        )
+        self.pids = [bed.pid, *map(int, children.stdout.split())]
+        self.first = self.await_result(0)
+
+    def cpu_seconds(self) -> float:
+        return sum(map(cpu_nanoseconds, self.pids)) / 1e9
+
+    def resident_bytes(self) -> int:
+        """Pages that the processes share count once."""
+        texts = (Path(f"/proc/{pid}/smaps_rollup").read_text() for pid in self.pids)
+        return 1024 * sum(int(re.findall(r"^Pss: +(\d+)", text, re.M)[0]) for text in texts)
+
+    def show(self, what: str) -> dict[str, Any]:
+        return dict(json.loads(self.bed.ctl("--json", "show", what)))
+
+    def await_result(self, cpu_before: float) -> Phase:
+        assert self.simulator.stdout
+        result = json.loads(self.simulator.stdout.readline() or "{}")
+        if not result.get("passed"):
+            raise self.bed.failure(f"the load failed: {result.get('error', 'see above')}")
+        return Phase(result, self.cpu_seconds() - cpu_before)
+
+    def run(self, phase: str) -> Phase:
+        """The phases that it needs must have been run."""
+        before = self.cpu_seconds()
+        print(phase, file=self.simulator.stdin, flush=True)
+        return self.await_result(before)
+
+
+@contextlib.contextmanager
+def loaded(
+    network: Network, config: Config, options: Sequence[str], wrapper: Sequence[str] = ()
+) -> Iterator[Load]:
+    """Its cells are registered. The cost of that, in `first`, includes the gateway's start."""
+    addresses = [f"--cell-address={network.access_prefix}.{host}" for host in MORE_CELL_HOSTS]
+    arguments = ["--json", f"--timeout={PATIENCE_S}", *addresses, *options, "-"]
+    with testbed(PROGRAMS, network, config, wrapper) as bed:
+        command = bed.simulator("load", *arguments)
+        with running(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as simulator:
+            yield Load(bed, simulator)
