@@ -3,9 +3,12 @@
 
 #include "control/hnbap/counters.h"
 #include "control/iu/counters.h"
+#include "control/s15/counters.h"
+#include "control/sabp/counters.h"
 #include "control/sccp/counters.h"
 
-#define ALL_COUNTERS(X) HNBAP_COUNTERS(X) IU_COUNTERS(X) SS7_COUNTERS(X)
+#define ALL_COUNTERS(X) \
+	HNBAP_COUNTERS(X) IU_COUNTERS(X) SS7_COUNTERS(X) SABP_COUNTERS(X) S15_COUNTERS(X)
 
 enum counter {
 #define X(id, name, meaning) COUNTER_##id,

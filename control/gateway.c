@@ -8,6 +8,7 @@
 #include "control/pua/positioning.h"
 #include "control/rna/iur.h"
 #include "control/rua/receive.h"
+#include "control/sabp/requests.h"
 #include "control/state.h"
 
 struct gateway *gateway_new(const struct settings *settings, const struct host_ports *host,
@@ -24,7 +25,8 @@ struct gateway *gateway_new(const struct settings *settings, const struct host_p
 	    nodes_init(gateway) && connections_init(gateway) && reroutes_init(gateway) &&
 	    paging_init(gateway) && information_init(gateway) && user_plane_init(gateway, rings) &&
 	    mobility_init(gateway) && iurh_init(gateway) && adjuncts_init(gateway) &&
-	    iur_init(gateway) && positioning_init(gateway))
+	    iur_init(gateway) && positioning_init(gateway) && broadcast_init(gateway) &&
+	    policy_init(gateway))
 		return gateway;
 	gateway_free(gateway);
 	return NULL;
@@ -35,6 +37,8 @@ void gateway_free(struct gateway *gateway)
 	if (!gateway)
 		return;
 	registry_free(gateway);
+	policy_free(&gateway->policy);
+	broadcast_free(&gateway->broadcast);
 	transactions_free(&gateway->transactions);
 	adjuncts_free(&gateway->adjuncts);
 	iurh_free(&gateway->iurh);
@@ -77,10 +81,14 @@ void gateway_stop(struct gateway *gateway)
 void gateway_advance(struct gateway *gateway, uint64_t now_ms)
 {
 	timers_advance(&gateway->runtime, now_ms);
+	requests_work(gateway);
+	policy_work(gateway);
 }
 
 uint64_t gateway_next_ms(const struct gateway *gateway)
 {
+	if (requests_have_work(&gateway->broadcast) || policy_has_work(&gateway->policy))
+		return gateway->runtime.now_ms;
 	return timers_next_ms(&gateway->runtime);
 }
 
@@ -113,6 +121,8 @@ void gateway_access_message(struct gateway *gateway, enum access_port port, uint
 		hnbap_receive(gateway, cell, message);
 	else if (cell && ppid == PPID_PUA)
 		positioning_receive(gateway, cell, message);
+	else if (cell && ppid == PPID_SABP && gateway->runtime.settings->cell_broadcast)
+		broadcast_receive(gateway, cell, message);
 	else if (port == ACCESS_IURH && ppid == PPID_RNA)
 		iurh_receive(gateway, peer, message);
 	else

@@ -5,6 +5,7 @@
 #pragma once
 
 #include "control/base/runtime.h"
+#include "control/s15/pcrf.h"
 #include "drivers/ring/ring.h"
 
 struct gateway;
@@ -25,7 +26,8 @@ void gateway_start(struct gateway *gateway);
 /* Releases every connection and bearer, for a clean stop. */
 void gateway_stop(struct gateway *gateway);
 
-/* Sets the clock and runs the timers. Call it before each batch of input. */
+/* Sets the clock, runs the timers and does a slice of long work. Call it before each batch of
+ * input. */
 void gateway_advance(struct gateway *gateway, uint64_t now_ms);
 /* When gateway_advance() is next needed, or TIMER_NEVER. */
 uint64_t gateway_next_ms(const struct gateway *gateway);
@@ -48,3 +50,19 @@ void gateway_link_up(struct gateway *gateway, unsigned link, association_id asso
 		     uint16_t outbound_streams);
 void gateway_link_message(struct gateway *gateway, unsigned link, struct bytes message);
 void gateway_link_down(struct gateway *gateway, unsigned link);
+
+/* TCP connections with the broadcast centre, by an index that the host chooses. */
+#define MAX_CENTRES 16
+#define DIALLED_CENTRE 0
+void gateway_centre_up(struct gateway *gateway, unsigned index, const struct endpoint *peer);
+/* The next octets of the stream, cut anywhere. None: the centre sends no more, but still reads. */
+void gateway_centre_data(struct gateway *gateway, unsigned index, struct bytes octets);
+void gateway_centre_down(struct gateway *gateway, unsigned index);
+
+/* The PCRF. A name or number that is stale or made up does no harm. */
+void gateway_pcrf_reachable(struct gateway *gateway, bool is_up);
+void gateway_pcrf_answer(struct gateway *gateway, policy_session_name name, uint32_t number,
+			 enum pcrf_result result);
+/* It has taken back the resources of the bearer with that id. */
+void gateway_pcrf_release(struct gateway *gateway, policy_session_name name, uint32_t id);
+bool gateway_pcrf_has_session(const struct gateway *gateway, policy_session_name name);

@@ -78,6 +78,23 @@ struct iurh_view {
 
 void inspect_iurh(const struct gateway *gateway, struct iurh_view *view);
 uint32_t inspect_pcap_transactions(const struct gateway *gateway);
+struct broadcast_view {
+	uint32_t areas, abandoned_areas, unreported_areas, requests, awaited_cells;
+	unsigned centre_count;
+	struct centre_view {
+		struct endpoint peer;
+		bool was_dialled;
+		uint64_t connected_ms; /* how long it has been */
+	} centres[MAX_CENTRES];
+};
+
+struct policy_view {
+	bool pcrf_is_up;
+	uint32_t cells, sessions, bearers, requests;
+};
+
+void inspect_broadcast(const struct gateway *gateway, struct broadcast_view *view);
+void inspect_policy(const struct gateway *gateway, struct policy_view *view);
 void inspect_status(const struct gateway *gateway, struct status_view *view);
 
 /* Each is false when there is no more. */

@@ -107,6 +107,11 @@ enum admission {
 	ADMIT_PROVISIONED,
 };
 
+enum policy_fallback {
+	POLICY_ALLOW,
+	POLICY_REFUSE,
+};
+
 struct settings {
 	uint16_t rnc_id;
 	plmn_id plmn;
@@ -138,7 +143,13 @@ struct settings {
 
 	bool iurh_proxy;
 	bool hide_relocation;
+	bool cell_broadcast;
 	uint16_t broadcast_lac; /* 0: none */
+
+	struct {
+		bool enabled;
+		enum policy_fallback when_unavailable;
+	} broadband_policy;
 
 	uint32_t tunables[TUNABLE_COUNT];
 };

@@ -10,6 +10,8 @@
 #include "control/mobility/relocation.h"
 #include "control/pua/transactions.h"
 #include "control/rna/iurh.h"
+#include "control/s15/policy.h"
+#include "control/sabp/broadcast.h"
 
 struct gateway {
 	struct runtime runtime;
@@ -29,6 +31,8 @@ struct gateway {
 	struct iurh iurh;
 	struct adjuncts adjuncts;
 	struct transactions transactions;
+	struct broadcast broadcast;
+	struct policy policy;
 };
 
 static inline struct gateway *gateway_of(struct runtime *runtime)

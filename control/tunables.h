@@ -8,9 +8,12 @@
 
 #include "control/hnbap/tunables.h"
 #include "control/iu/tunables.h"
+#include "control/s15/tunables.h"
+#include "control/sabp/tunables.h"
 #include "control/sccp/tunables.h"
 
-#define ALL_TUNABLES(X) HNBAP_TUNABLES(X) IU_TUNABLES(X) SS7_TUNABLES(X)
+#define ALL_TUNABLES(X) \
+	HNBAP_TUNABLES(X) IU_TUNABLES(X) SS7_TUNABLES(X) SABP_TUNABLES(X) S15_TUNABLES(X)
 
 #define SECONDS(count) ((count)*1000U)
 #define MINUTES(count) SECONDS((count)*60U)

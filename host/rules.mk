@@ -7,7 +7,7 @@ HOST_LIB := $(OUT)/lib/libhost.a
 HOST_LIBS := -Wl,--undefined=sctp_sha1_init -lusrsctp -lnettle \
 	-lyaml -ljansson -lsqlite3 -lmicrohttpd -lm -pthread
 
-$(HOST_LIB): $(call objects,$(filter-out %/main.c,$(call sources,host)))
+$(HOST_LIB): $(call objects,$(filter-out %/main.c host/diameter/%,$(call sources,host)))
 PROGRAMS += $(HOST_LIB)
 
 $(OUT)/bin/hnbgw: private LIBS = $(HOST_LIBS) $(DRIVERS_LIBS) $(CONTROL_LIBS)
@@ -19,3 +19,5 @@ $(OUT)/bin/hnbgwctl: $(call objects,host/cli/main.c) $(HOST_LIB) $(CONTROL_LIB)
 	$(LINK)
 
 PROGRAMS += $(OUT)/bin/hnbgw $(OUT)/bin/hnbgwctl
+
+include host/diameter/rules.mk

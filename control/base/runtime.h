@@ -22,6 +22,8 @@ enum sctp_ppid {
 /* The longest message that the control plane takes or makes. */
 #define MESSAGE_MAX 16384
 
+struct pcrf_request;
+
 /* None of these calls back into the control plane before it returns. */
 struct host_ports {
 	void *context;
@@ -37,6 +39,12 @@ struct host_ports {
 	void (*connect_link)(void *context, unsigned link);
 	/* The line is printable ASCII and has no newline. */
 	void (*log)(void *context, enum log_level level, enum log_topic topic, const char *line);
+
+	/* Only with settings.cell_broadcast. The second is as close() is to an association. */
+	void (*send_to_centre)(void *context, unsigned centre, struct bytes message);
+	void (*close_centre)(void *context, unsigned centre);
+	/* Only with settings.broadband_policy. Ends in gateway_pcrf_answer(), or in silence. */
+	void (*ask_pcrf)(void *context, const struct pcrf_request *request);
 };
 
 struct runtime {

@@ -73,6 +73,7 @@ static void take_requested(struct gateway *gateway, struct bearer *bearer,
 		bearer_changed(gateway, bearer);
 	}
 	rab_record_request(gateway, bearer, item);
+	policy_bearer_requested(gateway, bearer, item);
 }
 
 void assignment_note_requests(struct gateway *gateway, struct connection *connection,
@@ -98,6 +99,7 @@ static void conclude_request(struct gateway *gateway, struct bearer *bearer, boo
 	if (!succeeded && bearer->requests)
 		return;
 	rab_record_conclude(gateway, bearer, succeeded);
+	policy_bearer_concluded(gateway, bearer, succeeded);
 	if (!succeeded && !bearer->established) {
 		bearer_close(gateway, bearer);
 	} else if (ip_is_set(&bearer->former_peer.address)) {
@@ -126,12 +128,12 @@ static void conclude_requests(struct gateway *gateway, struct connection *connec
 
 /* The core gets one answer to one request, so it fails as a whole. */
 static void fail_request(struct gateway *gateway, struct connection *connection,
-			 const struct pdu *pdu)
+			 const struct pdu *pdu, enum ranap_cause cause)
 {
 	uint8_t buffer[MESSAGE_MAX];
 
 	connection_send(gateway, connection, TO_CORE,
-			ranap_build_assignment_failure(buffer, pdu, RANAP_CAUSE_TRANSPORT_FAILED));
+			ranap_build_assignment_failure(buffer, pdu, cause));
 }
 
 enum step assignment_take_request(struct gateway *gateway, struct connection *connection,
@@ -140,22 +142,26 @@ enum step assignment_take_request(struct gateway *gateway, struct connection *co
 	if (!rab_list_is_sound(pdu, RABS_TO_ASSIGN) || !rab_list_is_sound(pdu, RABS_TO_RELEASE))
 		return connection_reject(gateway, connection, TO_CELL, RANAP_CAUSE_TRANSFER_SYNTAX);
 	if (!assignment_open_bearers(gateway, connection, pdu, RABS_TO_ASSIGN)) {
-		fail_request(gateway, connection, pdu);
+		fail_request(gateway, connection, pdu, RANAP_CAUSE_TRANSPORT_FAILED);
 		return STEP_DONE;
 	}
 	assignment_note_requests(gateway, connection, pdu, RABS_TO_ASSIGN);
-	return assignment_wait(connection);
+	policy_hold_request(gateway, connection);
+	return policy_is_holding(connection) ? STEP_WAIT_FOR_LEGS : assignment_wait(connection);
 }
 
 void assignment_forward_request(struct gateway *gateway, struct connection *connection,
 				const struct pdu *pdu)
 {
-	if (assignment_bearers_are_open(gateway, connection)) {
+	bool is_admitted = policy_take_verdict(connection);
+
+	if (assignment_bearers_are_open(gateway, connection) && is_admitted) {
 		bearers_announce(gateway, connection, TO_CELL, pdu, RABS_TO_ASSIGN);
 		return;
 	}
 	conclude_requests(gateway, connection, pdu, RABS_TO_ASSIGN, false);
-	fail_request(gateway, connection, pdu);
+	fail_request(gateway, connection, pdu,
+		     is_admitted ? RANAP_CAUSE_TRANSPORT_FAILED : RANAP_CAUSE_NO_RESOURCE);
 }
 
 /* The core would send to whatever address stood in an item that we had no bearer for. */

@@ -109,6 +109,7 @@ void bearer_close(struct gateway *gateway, struct bearer *bearer)
 		bearer->twin->twin = NULL;
 	bearer->twin = NULL;
 	rab_record_free(gateway, bearer);
+	policy_bearer_closed(gateway, bearer);
 	interworking_free(gateway, bearer);
 	list_remove(&bearer->at_connection);
 	bearer->connection = NULL;

@@ -39,6 +39,7 @@ struct bearer {
 	struct queue record, requested_record; /* see mobility/records.h */
 	uint32_t carried_volume;	       /* undelivered by the cells that had it before */
 	struct interworking *interworking;
+	struct reservation *reservation; /* see s15/policy.h */
 };
 
 #define for_each_bearer(item, connection) \

@@ -66,8 +66,8 @@ const char *cause_name(const struct cause_values *radio_network, struct cause ca
 	return values_of(radio_network, cause.group)->names[cause.value];
 }
 
-void diagnostics_write_head(struct per_writer *out, const struct diagnostics *diagnostics,
-			    bool name_procedure)
+static void write_head(struct per_writer *out, const struct diagnostics *diagnostics,
+		       bool name_procedure)
 {
 	per_write_bits(out, 0, 1);
 	per_write_bits(out, name_procedure ? 7 : 0, 3);
@@ -85,11 +85,28 @@ void diagnostics_write_head(struct per_writer *out, const struct diagnostics *di
 void diagnostics_write(struct per_writer *out, const struct diagnostics *diagnostics,
 		       bool name_procedure)
 {
-	diagnostics_write_head(out, diagnostics, name_procedure);
+	write_head(out, diagnostics, name_procedure);
 	for (unsigned i = 0; i < diagnostics->count; i++) {
 		per_write_bits(out, 0, 2); /* no additions, no extensions */
 		per_write_bits(out, diagnostics->ies[i].criticality, 2);
 		per_write_range(out, diagnostics->ies[i].id, 0, UINT16_MAX);
 		per_write_enumerated(out, diagnostics->ies[i].missing, 2);
+	}
+}
+
+void diagnostics_write_extended(struct per_writer *out, const struct diagnostics *diagnostics,
+				bool name_procedure, uint16_t type_of_error_id)
+{
+	write_head(out, diagnostics, name_procedure);
+	for (unsigned i = 0; i < diagnostics->count; i++) {
+		per_write_bits(out, 1, 3); /* no additions, no repetition number, extensions */
+		per_write_bits(out, diagnostics->ies[i].criticality, 2);
+		per_write_range(out, diagnostics->ies[i].id, 0, UINT16_MAX);
+		per_write_range(out, 1, 1, UINT16_MAX);
+
+		uint32_t mark = ie_begin(out, type_of_error_id, CRITICALITY_IGNORE);
+
+		per_write_enumerated(out, diagnostics->ies[i].missing, 2);
+		per_end_open(out, mark);
 	}
 }

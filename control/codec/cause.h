@@ -79,6 +79,6 @@ const char *cause_name(const struct cause_values *radio_network, struct cause ca
 /* The procedure is named in ERROR INDICATION only; a response already names it. */
 void diagnostics_write(struct per_writer *out, const struct diagnostics *diagnostics,
 		       bool name_procedure);
-/* All but the list's items, which RANAP lays out in another way. */
-void diagnostics_write_head(struct per_writer *out, const struct diagnostics *diagnostics,
-			    bool name_procedure);
+/* As RANAP and SABP have it, with the type of each error in an extension of that id. */
+void diagnostics_write_extended(struct per_writer *out, const struct diagnostics *diagnostics,
+				bool name_procedure, uint16_t type_of_error_id);

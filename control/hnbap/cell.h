@@ -3,9 +3,9 @@
 
 #include "control/access/provisioning.h"
 #include "control/base/runtime.h"
+#include "control/base/seniority.h"
 #include "control/codec/cause.h"
 #include "control/hnbap/prefixes.h"
-#include "control/hnbap/seniority.h"
 #include "control/iu/attachments.h"
 
 /* Where a cell says that it is (TS 25.469 9.2.3). */

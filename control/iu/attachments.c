@@ -8,6 +8,8 @@ void iu_cell_registered(struct gateway *gateway, struct cell *cell)
 	paging_add_cell(&gateway->paging, cell);
 	iurh_cell_registered(gateway, cell);
 	information_add_cell(gateway, cell);
+	broadcast_add_cell(gateway, cell);
+	policy_add_cell(gateway, cell);
 }
 
 void iu_cell_unregistered(struct gateway *gateway, struct cell *cell)
@@ -17,6 +19,8 @@ void iu_cell_unregistered(struct gateway *gateway, struct cell *cell)
 	iurh_cell_gone(gateway, cell);
 	information_remove_cell(&gateway->information, cell);
 	paging_remove_cell(&gateway->paging, cell);
+	broadcast_remove_cell(gateway, cell);
+	policy_remove_cell(gateway, cell);
 	cell->iu = (struct cell_attachments){ 0 };
 }
 

@@ -13,6 +13,15 @@ struct relocation;
 struct ue;
 struct ue_view;
 
+struct cell_broadcast {
+	struct service_area *area; /* NULL: cell broadcast is off */
+	struct list_node in_area;
+	struct list questions; /* that it has yet to answer, the newest first */
+	bool has_failed;       /* by its own word */
+	uint8_t reports;       /* relayed in that second */
+	uint32_t report_second;
+};
+
 struct cell_attachments {
 	struct membership paging_groups[PAGING_GROUPS_PER_CELL];
 	struct membership ran_information; /* it has sent some, so it may be sent some */
@@ -22,6 +31,8 @@ struct cell_attachments {
 	struct list adjunct_connections;
 	uint32_t adjunct_count, pcap_transactions;
 	uint32_t iurh_peer; /* its Iurh association, or 0 */
+	struct cell_broadcast broadcast;
+	struct policy_session *policy; /* or NULL */
 };
 
 struct ue_attachments {

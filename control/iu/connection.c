@@ -21,9 +21,14 @@ static void legs_in_force(struct gateway *gateway, struct leg_waiter *waiter)
 
 	/* A leg that was refused has moved to another port, and is on its way again. */
 	if (bearers_are_unwritten(connection))
-		legs_wait(&gateway->user_plane, waiter, legs_in_force);
-	else
+		connection_wait(gateway, connection);
+	else if (!policy_is_holding(connection))
 		relay_resume(gateway, &connection->relay);
+}
+
+void connection_wait(struct gateway *gateway, struct connection *connection)
+{
+	legs_wait(&gateway->user_plane, &connection->waiter, legs_in_force);
 }
 
 static bool pass(struct gateway *gateway, struct relay *relay, enum direction direction,
@@ -34,7 +39,7 @@ static bool pass(struct gateway *gateway, struct relay *relay, enum direction di
 	if (!procedures_pass(gateway, connection, direction, message, prepared) ||
 	    relay_is_closed(relay))
 		return false;
-	legs_wait(&gateway->user_plane, &connection->waiter, legs_in_force);
+	connection_wait(gateway, connection);
 	return true;
 }
 

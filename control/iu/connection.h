@@ -61,6 +61,9 @@ void connection_take_core_id(struct gateway *gateway, struct connection *connect
 struct connection *connection_by_core_id(const struct gateway *gateway, const struct node *node,
 					 uint32_t id);
 
+/* The message that waits goes on once the legs are in force, unless the PCRF has yet to decide. */
+void connection_wait(struct gateway *gateway, struct connection *connection);
+
 /* The first message opens that side. If one can't be sent, the connection is aborted. */
 void connection_send(struct gateway *gateway, struct connection *connection,
 		     enum direction direction, struct bytes ranap);

@@ -68,6 +68,8 @@ static bool open_bearer(struct gateway *gateway, struct connection *connection,
 				     before ? &before->peer : &unknown);
 	if (!bearer || !bearer_take_cell(gateway, bearer, item))
 		return false;
+	if (before)
+		policy_bearer_succeeds(gateway, bearer, before);
 	bearer->established = true;
 	bearer->takes_forwarded_data = !ip_is_set(&bearer->peer.address);
 	return true;

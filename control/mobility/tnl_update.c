@@ -208,6 +208,7 @@ bool tnl_relocation_complete(struct gateway *gateway, struct cell *target, uint3
 		move_connections(gateway, source, target_ue);
 	else
 		ue_move(gateway, source, target);
+	policy_ue_moved(gateway, target_ue ? target_ue : source);
 	return true;
 }
 

@@ -34,6 +34,31 @@ struct bytes ranap_build_short(uint8_t buffer[RANAP_SHORT_MAX], enum pdu_kind ki
 	return pdu_end(&pdu);
 }
 
+static void write_rab_and_cause(struct per_writer *out, uint16_t item_id, uint8_t rab_id,
+				enum ranap_cause cause)
+{
+	uint32_t mark = rab_begin_item(out, item_id, CRITICALITY_IGNORE);
+
+	per_write_bits(out, 0, 2); /* no additions, no extensions */
+	per_write_bits(out, rab_id, 8);
+	ranap_write_cause(out, cause);
+	per_end_open(out, mark);
+}
+
+struct bytes ranap_build_rab_release_request(uint8_t buffer[RANAP_SHORT_MAX], uint8_t rab_id,
+					     enum ranap_cause cause)
+{
+	struct pdu_writer pdu;
+
+	ranap_begin(&pdu, buffer, RANAP_SHORT_MAX, PDU_INITIATING, RANAP_RAB_RELEASE_REQUEST);
+
+	struct per_writer *out = pdu_add_ie(&pdu, RANAP_IE_RELEASE_LIST, CRITICALITY_IGNORE);
+
+	rab_write_count(out, 1);
+	write_rab_and_cause(out, RANAP_IE_RELEASE_ITEM, rab_id, cause);
+	return pdu_end(&pdu);
+}
+
 static void add_failures(struct pdu_writer *pdu, uint16_t list_id, struct rab_cursor asked,
 			 enum ranap_cause cause)
 {
@@ -49,14 +74,8 @@ static void add_failures(struct pdu_writer *pdu, uint16_t list_id, struct rab_cu
 	struct per_writer *out = pdu_add_ie(pdu, list_id, CRITICALITY_IGNORE);
 
 	rab_write_count(out, count);
-	while (rab_next(&asked, &item)) {
-		uint32_t mark = rab_begin_item(out, RANAP_IE_FAILED_ITEM, CRITICALITY_IGNORE);
-
-		per_write_bits(out, 0, 2); /* no additions, no extensions */
-		per_write_bits(out, item.id, 8);
-		ranap_write_cause(out, cause);
-		per_end_open(out, mark);
-	}
+	while (rab_next(&asked, &item))
+		write_rab_and_cause(out, RANAP_IE_FAILED_ITEM, item.id, cause);
 }
 
 struct bytes ranap_build_assignment_failure(uint8_t *buffer, const struct pdu *request,

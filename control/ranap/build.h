@@ -9,6 +9,9 @@
 struct bytes ranap_build_short(uint8_t buffer[RANAP_SHORT_MAX], enum pdu_kind kind,
 			       enum ranap_procedure procedure, unsigned cause);
 
+struct bytes ranap_build_rab_release_request(uint8_t buffer[RANAP_SHORT_MAX], uint8_t rab_id,
+					     enum ranap_cause cause);
+
 /* Fails all that a RAB ASSIGNMENT REQUEST asks for. The buffer is of MESSAGE_MAX. */
 struct bytes ranap_build_assignment_failure(uint8_t *buffer, const struct pdu *request,
 					    enum ranap_cause cause);

@@ -91,10 +91,22 @@ static void copy_tail(struct per_copy copy, struct preamble *preamble)
 		copy_additions(copy);
 }
 
-static void copy_bit_rates(struct per_copy copy, uint32_t least)
+enum asymmetry {
+	SYMMETRIC,
+	ONLY_DOWNLINK,
+	ONLY_UPLINK,
+	ASYMMETRIC,
+	ASYMMETRY_COUNT
+};
+
+static struct bit_rates copy_bit_rates(struct per_copy copy, uint32_t least, uint32_t asymmetry)
 {
-	for (uint32_t directions = copy_range(copy, 1, 2); directions; directions--)
-		copy_range(copy, least, MAX_BIT_RATE);
+	uint32_t directions = copy_range(copy, 1, 2);
+	uint32_t first = copy_range(copy, least, MAX_BIT_RATE);
+	uint32_t last = directions == 2 ? copy_range(copy, least, MAX_BIT_RATE) : first;
+
+	return (struct bit_rates){ asymmetry == ONLY_UPLINK ? 0 : first,
+				   asymmetry == ONLY_DOWNLINK ? 0 : last };
 }
 
 static void copy_error_ratio(struct per_copy copy, uint32_t greatest_exponent)
@@ -132,28 +144,32 @@ static void copy_subflow(struct per_copy copy)
 	copy_tail(copy, &preamble);
 }
 
-static unsigned copy_priority(struct per_copy copy)
+static void copy_priority(struct per_copy copy, struct rab_qos *qos)
 {
 	struct preamble preamble = copy_preamble(copy, true, 1);
-	unsigned level = copy_bits(copy, 4);
 
-	copy_bits(copy, 3); /* may pre-empt, may be pre-empted, may queue */
+	qos->priority = copy_bits(copy, 4);
+	qos->may_pre_empt = copy_bits(copy, 1);
+	qos->may_be_pre_empted = copy_bits(copy, 1);
+	copy_bits(copy, 1); /* may queue */
 	copy_tail(copy, &preamble);
-	return level;
 }
 
-unsigned copy_rab_parameters(struct per_copy copy)
+struct rab_qos copy_rab_parameters(struct per_copy copy)
 {
 	struct preamble preamble = copy_preamble(copy, true, 7);
-	unsigned priority = ARP_NO_PRIORITY;
+	/* Without a priority it is the lowest, and may be pre-empted (TS 25.413 8.2.2). */
+	struct rab_qos qos = { .priority = ARP_NO_PRIORITY, .may_be_pre_empted = true };
 
-	copy_enumerated(copy, 4); /* traffic class */
-	copy_enumerated(copy, 4); /* asymmetry */
-	copy_bit_rates(copy, 1);  /* maximum */
+	qos.traffic_class = copy_enumerated(copy, TRAFFIC_CLASS_COUNT);
+
+	uint32_t asymmetry = copy_enumerated(copy, ASYMMETRY_COUNT);
+
+	qos.maximum = copy_bit_rates(copy, 1, asymmetry);
 	if (has_next(&preamble))
-		copy_bit_rates(copy, 0); /* guaranteed */
-	copy_bits(copy, 1);		 /* delivery order */
-	copy_range(copy, 0, 32768);	 /* maximum SDU size */
+		qos.guaranteed = copy_bit_rates(copy, 0, asymmetry);
+	copy_bits(copy, 1);	    /* delivery order */
+	copy_range(copy, 0, 32768); /* maximum SDU size */
 	for (uint32_t left = copy_range(copy, 1, MAX_SUBFLOWS); left; left--)
 		copy_subflow(copy);
 	if (has_next(&preamble))
@@ -161,13 +177,13 @@ unsigned copy_rab_parameters(struct per_copy copy)
 	if (has_next(&preamble))
 		copy_bits(copy, 4); /* traffic handling priority */
 	if (has_next(&preamble))
-		priority = copy_priority(copy);
+		copy_priority(copy, &qos);
 	if (has_next(&preamble))
-		copy_enumerated(copy, 2); /* source statistics */
+		qos.is_speech = copy_enumerated(copy, 2) == 0; /* source statistics */
 	if (has_next(&preamble))
 		copy_enumerated(copy, 2); /* relocation requirement */
 	copy_tail(copy, &preamble);
-	return priority;
+	return qos;
 }
 
 bool copy_user_plane_information(struct per_copy copy)

@@ -148,7 +148,7 @@ static void read_field(struct per_reader *in, enum rab_field field, struct rab_i
 	mark(item, field, in);
 	switch (field) {
 	case RAB_PARAMETERS:
-		item->priority = copy_rab_parameters(skip);
+		item->priority = copy_rab_parameters(skip).priority;
 		break;
 	case RAB_USER_PLANE:
 		item->support_mode = copy_user_plane_information(skip);

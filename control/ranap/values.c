@@ -91,25 +91,10 @@ void ranap_write_global_rnc_id(struct per_writer *out, plmn_id plmn, uint16_t rn
 	per_write_range(out, rnc_id & RNC_ID_MAX_PLAIN, 0, RNC_ID_MAX_PLAIN);
 }
 
-static void write_diagnosed_ie(struct per_writer *out, const struct diagnosed_ie *ie)
-{
-	per_write_bits(out, 1, 3); /* no additions, no repetition number, extensions */
-	per_write_bits(out, ie->criticality, 2);
-	per_write_range(out, ie->id, 0, UINT16_MAX);
-	per_write_range(out, 1, 1, UINT16_MAX);
-
-	uint32_t mark = ie_begin(out, RANAP_IE_TYPE_OF_ERROR, CRITICALITY_IGNORE);
-
-	per_write_enumerated(out, ie->missing, 2);
-	per_end_open(out, mark);
-}
-
 void ranap_write_diagnostics(struct per_writer *out, const struct diagnostics *diagnostics,
 			     bool name_procedure)
 {
-	diagnostics_write_head(out, diagnostics, name_procedure);
-	for (unsigned i = 0; i < diagnostics->count; i++)
-		write_diagnosed_ie(out, &diagnostics->ies[i]);
+	diagnostics_write_extended(out, diagnostics, name_procedure, RANAP_IE_TYPE_OF_ERROR);
 }
 
 bool ranap_find_bits(const struct pdu *pdu, uint16_t id, unsigned bits, uint32_t *value)

@@ -262,6 +262,36 @@ static bool check_timeouts(const struct transport_config *sctp, const struct sou
 	return true;
 }
 
+static bool check_diameter_names(const struct source *source, const char *whose,
+				 const struct diameter_names *names)
+{
+	if (!names->identity[0])
+		return source_fail(
+			source, phrase("broadband_policy.%sidentity", whose).text,
+			"missing; expected a Diameter identity, such as host.example.net");
+	return names->realm[0] ||
+	       source_fail(source, phrase("broadband_policy.%srealm", whose).text,
+			   "missing; expected a realm, since '%s' has no domain", names->identity);
+}
+
+static bool check_policy(const struct config *config, const struct source *source)
+{
+	const struct policy_config *policy = &config->broadband_policy;
+	const uint32_t *tunables = config->settings.tunables;
+
+	if (!policy->pcrf.port)
+		return !source_line(source, "broadband_policy") ||
+		       source_fail(source, "broadband_policy.pcrf", "missing; expected %s",
+				   endpoint_type.expected);
+	/* A call that waits that long is ended, whatever when_unavailable says. */
+	if (tunables[TUNABLE_POLICY_ANSWER] >= tunables[TUNABLE_LEG_SETUP])
+		return source_fail(source, "timers.policy_answer",
+				   "expected less than timers.leg_setup, %ums",
+				   tunables[TUNABLE_LEG_SETUP]);
+	return check_diameter_names(source, "", &policy->own_names) &&
+	       check_diameter_names(source, "pcrf_", &policy->pcrf_names);
+}
+
 bool config_check(const struct config *config, const struct source *source)
 {
 	const struct settings *settings = &config->settings;
@@ -276,5 +306,5 @@ bool config_check(const struct config *config, const struct source *source)
 	return check_identities(config, source) && check_rnc_ids(config, source) &&
 	       check_pool(settings, source, DOMAIN_CS) && check_pool(settings, source, DOMAIN_PS) &&
 	       config_check_bypass(config, source) && check_user_plane(config, source) &&
-	       check_timeouts(&config->sctp, source);
+	       check_policy(config, source) && check_timeouts(&config->sctp, source);
 }

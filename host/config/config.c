@@ -42,6 +42,14 @@ static void size_transport(struct transport_config *sctp, const struct settings 
 		MIN(sctp->max_associations, MAX(sctp->workers, 1) * USRSCTP_MAX_ASSOCIATIONS);
 }
 
+static void derive_realm(struct diameter_names *names)
+{
+	const char *dot = strchr(names->identity, '.');
+
+	if (dot && !names->realm[0])
+		memcpy(names->realm, dot + 1, strlen(dot));
+}
+
 static void derive(struct config *config, const struct source *source)
 {
 	struct settings *settings = &config->settings;
@@ -57,6 +65,11 @@ static void derive(struct config *config, const struct source *source)
 		config->dpdk.huge_pages =
 			dpdk_device_is_pci(config->dpdk.sides[PORT_ACCESS].device) ||
 			dpdk_device_is_pci(config->dpdk.sides[PORT_CORE].device);
+	settings->cell_broadcast =
+		config->cell_broadcast.listen.port || config->cell_broadcast.connect.port;
+	settings->broadband_policy.enabled = config->broadband_policy.pcrf.port;
+	derive_realm(&config->broadband_policy.own_names);
+	derive_realm(&config->broadband_policy.pcrf_names);
 	fit_timeouts(&config->sctp, source);
 	size_transport(&config->sctp, settings, source);
 }
@@ -64,12 +77,6 @@ static void derive(struct config *config, const struct source *source)
 static void give_warnings(const struct config *config, const struct source *source,
 			  config_warning *warn, void *context)
 {
-	for (size_t i = 0; i < source->count; i++) {
-		if (source->places[i].caveat) {
-			source_fail(source, source->places[i].path, "%s", source->places[i].caveat);
-			warn(context, source->error->text);
-		}
-	}
 	if (source_line(source, "dpdk") && !config_uses_dpdk(config)) {
 		source_fail(source, "dpdk", "has no effect without the dpdk transport or back end");
 		warn(context, source->error->text);

@@ -6,6 +6,7 @@
 #include "control/settings.h"
 #include "drivers/bypass/bypass.h"
 #include "drivers/driver.h"
+#include "host/diameter/plugin.h"
 #include "host/sctp/transport.h"
 
 #define DEFAULT_SOCKET "/run/hnbgw/ctl.sock"
@@ -13,6 +14,17 @@
 #define PATH_SIZE 1024
 #define INTERFACE_SIZE 16
 #define M3UA_PORT 2905
+
+/* In both, an endpoint with port 0 is not set. */
+struct broadcast_config {
+	struct endpoint listen, connect;
+	struct address_list allow;
+};
+
+struct policy_config {
+	struct endpoint pcrf;
+	struct diameter_names own_names, pcrf_names;
+};
 
 struct config {
 	struct settings settings;
@@ -34,7 +46,8 @@ struct config {
 	struct fpga_config fpga;
 	struct dpdk_config dpdk;
 
-	struct endpoint cell_broadcast_listen;
+	struct broadcast_config cell_broadcast;
+	struct policy_config broadband_policy;
 };
 
 /* Takes one line, without a newline. */

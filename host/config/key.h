@@ -41,7 +41,6 @@ struct key {
 	const char *absent;	    /* in place of a default: what holds without the key */
 	bool required;
 	bool beside; /* a record's field that lives in an array of struct config, at its index */
-	const char *caveat; /* a warning for whoever sets it */
 
 	size_t count_offset, capacity; /* lists only */
 	const struct key_table *fields;

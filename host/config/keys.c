@@ -8,7 +8,6 @@
 	AT(items[0]), meaning, .count_offset = offsetof(RECORD, count), \
 			       .capacity = ARRAY_SIZE(MEMBER(items))
 #define LIST_AT(list, meaning) LIST(list.items, list.count, meaning)
-#define NO_EFFECT "has no effect yet"
 #define PORTS 1, UINT16_MAX
 #define TABLE(keys)                           \
 	{                                     \
@@ -18,6 +17,7 @@
 static const char *const log_levels[] = { "debug", "info", "warning", "error", NULL };
 static const char *const admissions[] = { "any", "provisioned", NULL };
 static const char *const address_forms[] = { "raw", "nsap", "nsap-short", NULL };
+static const char *const policy_fallbacks[] = { "allow", "refuse", NULL };
 static const char *const link_roles[] = { "connect", "listen", NULL };
 static const char *const network_indicators[] = { "international", "international-spare",
 						  "national", "national-spare", NULL };
@@ -265,10 +265,29 @@ static const struct key top_keys[] = {
 	{ "iurh.proxy", &flag_type, AT(settings.iurh_proxy), "Relays Iurh between cells" },
 	{ "mobility.hide_relocation", &flag_type, AT(settings.hide_relocation),
 	  "Hides relocation between cells from the core (TS 25.467 annex A)" },
-	{ "cell_broadcast.listen", &endpoint_type, AT(cell_broadcast_listen),
-	  "Where a cell broadcast centre connects", .caveat = NO_EFFECT },
+	{ "cell_broadcast.listen", &endpoint_type, AT(cell_broadcast.listen),
+	  "Where a cell broadcast centre connects. SABP's port is 3452" },
+	{ "cell_broadcast.allow", &address_type,
+	  LIST_AT(cell_broadcast.allow, "Who may connect there"), .absent = "anyone" },
+	{ "cell_broadcast.connect", &endpoint_type, AT(cell_broadcast.connect),
+	  "A cell broadcast centre that the gateway dials" },
 	{ "cell_broadcast.broadcast_lac", &number_type, AT(settings.broadcast_lac),
 	  "Told to cells that ask for it when they register", 1, UINT16_MAX, .absent = "none" },
+
+	{ "broadband_policy.pcrf", &endpoint_type, AT(broadband_policy.pcrf),
+	  "The PCRF or Diameter relay that the gateway dials for S15. Diameter's port is 3868" },
+	{ "broadband_policy.pcrf_identity", &name_type, AT(broadband_policy.pcrf_names.identity),
+	  "Its Diameter identity" },
+	{ "broadband_policy.pcrf_realm", &name_type, AT(broadband_policy.pcrf_names.realm),
+	  "The realm of the PCRF", .absent = "pcrf_identity after its first dot" },
+	{ "broadband_policy.identity", &name_type, AT(broadband_policy.own_names.identity),
+	  "The gateway's Diameter identity" },
+	{ "broadband_policy.realm", &name_type, AT(broadband_policy.own_names.realm),
+	  "The gateway's realm", .absent = "identity after its first dot" },
+	{ "broadband_policy.when_unavailable", &choice_type,
+	  AT(settings.broadband_policy.when_unavailable),
+	  "What becomes of a new call while the PCRF is down. Emergency calls always go on",
+	  .choices = policy_fallbacks },
 };
 #undef RECORD
 /* clang-format on */

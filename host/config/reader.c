@@ -159,7 +159,6 @@ static bool read_pair(struct reader *reader, const struct scope *scope, const ch
 		if (key.name[size])
 			return read_section(reader, scope, phrase("%s.", name.text).text, path.text,
 					    node);
-		place->caveat = key.caveat;
 		if (key.capacity)
 			return read_list(reader, &key, scope->base, path.text, node);
 		return read_value(reader, &key, path.text, node,

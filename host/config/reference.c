@@ -26,9 +26,8 @@ static void print_table(FILE *out, const struct key_table *table, const char *pr
 	struct key key;
 
 	for (size_t i = 0; key_at(table, i, &key); i++) {
-		fprintf(out, "| `%s%s` | %s | %s | %s%s |\n", prefix, key.name,
-			values_of(&key).text, default_of(&key, base).text, key.meaning,
-			key.caveat ? phrase(" (%s)", key.caveat).text : "");
+		fprintf(out, "| `%s%s` | %s | %s | %s |\n", prefix, key.name, values_of(&key).text,
+			default_of(&key, base).text, key.meaning);
 		if (key.init_record)
 			key.init_record(base + key.offset);
 		if (key.fields)

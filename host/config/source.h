@@ -10,7 +10,6 @@ struct source {
 	struct place {
 		char path[KEY_PATH_SIZE]; /* such as core.links[0].port */
 		unsigned line;
-		const char *caveat;
 	} * places;
 };
 

@@ -94,7 +94,16 @@ static bool watch_signals(struct daemon *daemon, struct error *error)
 
 static bool open_control(struct daemon *daemon, struct error *error)
 {
-	struct host_ports ports = { daemon, port_send, port_close, port_connect_link, port_log };
+	struct host_ports ports = {
+		.context = daemon,
+		.send = port_send,
+		.close = port_close,
+		.connect_link = port_connect_link,
+		.log = port_log,
+		.send_to_centre = centres_send,
+		.close_centre = centres_finish,
+		.ask_pcrf = pcrf_ask,
+	};
 	void *rings = mmap(NULL, sizeof(*daemon->rings), PROT_READ | PROT_WRITE,
 			   MAP_SHARED | MAP_ANONYMOUS, -1, 0);
 	uint64_t seed;
@@ -186,6 +195,10 @@ static bool open_all(struct daemon *daemon, struct error *error)
 	if (!open_bypass(daemon, error) || !open_transport(daemon, error) ||
 	    !open_driver(daemon, error))
 		return false;
+	if (!centres_open(daemon, error))
+		return FAIL_AT(error, "cell_broadcast.listen: ");
+	if (!pcrf_open(daemon, error))
+		return FAIL_AT(error, "broadband_policy: ");
 	if (daemon->config->metrics.port)
 		daemon->metrics = metrics_new(daemon, error);
 	return daemon->metrics || !daemon->config->metrics.port ||
@@ -205,6 +218,8 @@ static void close_management(struct daemon *daemon)
 static void close_all(struct daemon *daemon)
 {
 	close_management(daemon);
+	centres_close(&daemon->centres);
+	pcrf_close(&daemon->pcrf);
 	if (daemon->gateway)
 		gateway_free(daemon->gateway);
 	transport_free(daemon->transport);

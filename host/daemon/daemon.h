@@ -4,8 +4,10 @@
 #include "control/gateway.h"
 #include "drivers/driver.h"
 #include "host/config/config.h"
+#include "host/daemon/centres.h"
 #include "host/daemon/links.h"
 #include "host/daemon/logger.h"
+#include "host/daemon/pcrf.h"
 
 struct cell_listener {
 	struct gateway *gateway;
@@ -31,6 +33,8 @@ struct daemon {
 	struct sctp_transport *transport;
 	struct cell_listener cell_listeners[ACCESS_IURH + 1];
 	struct links links;
+	struct centres centres;
+	struct pcrf pcrf;
 
 	struct provisioner *provisioner;
 	struct server *server;

@@ -230,6 +230,49 @@ static void fill_iur(struct daemon *daemon, json_t *view)
 	set(view, "rncs", rncs);
 }
 
+static json_t *centre_json(const struct centre_view *centre)
+{
+	json_t *row = json_object();
+
+	set_text(row, "address", ip_text(&centre->peer.address).text);
+	set_number(row, "port", centre->peer.port);
+	set_text(row, "role", centre->was_dialled ? "connect" : "listen");
+	set_number(row, "uptime_seconds", centre->connected_ms / 1000);
+	return row;
+}
+
+static void fill_broadcast(struct daemon *daemon, json_t *view)
+{
+	json_t *centres = json_array();
+	struct broadcast_view broadcast;
+
+	inspect_broadcast(daemon->gateway, &broadcast);
+	for (unsigned i = 0; i < broadcast.centre_count; i++)
+		json_array_append_new(centres, centre_json(&broadcast.centres[i]));
+	set(view, "enabled", json_boolean(daemon->config->settings.cell_broadcast));
+	set_number(view, "areas", broadcast.areas);
+	set_number(view, "abandoned_areas", broadcast.abandoned_areas);
+	set_number(view, "unreported_areas", broadcast.unreported_areas);
+	set_number(view, "requests", broadcast.requests);
+	set_number(view, "awaited_cells", broadcast.awaited_cells);
+	set(view, "centres", centres);
+}
+
+static void fill_policy(struct daemon *daemon, json_t *view)
+{
+	const struct endpoint *pcrf = &daemon->config->broadband_policy.pcrf;
+	struct policy_view policy;
+
+	inspect_policy(daemon->gateway, &policy);
+	set(view, "enabled", json_boolean(pcrf->port));
+	set_text(view, "pcrf", pcrf->port ? endpoint_text(pcrf).text : NULL);
+	set_text(view, "state", policy.pcrf_is_up ? "up" : "down");
+	set_number(view, "cells", policy.cells);
+	set_number(view, "sessions", policy.sessions);
+	set_number(view, "bearers", policy.bearers);
+	set_number(view, "requests", policy.requests);
+}
+
 static void fill_dataplane(struct daemon *daemon, json_t *view)
 {
 	json_t *drops = json_object();
@@ -257,6 +300,8 @@ static const struct view {
 	{ "show core", fill_core, NULL },
 	{ "show positioning", fill_positioning, NULL },
 	{ "show iur", fill_iur, NULL },
+	{ "show broadcast", fill_broadcast, NULL },
+	{ "show policy", fill_policy, NULL },
 	{ "show dataplane", fill_dataplane, NULL },
 	{ "show counters", fill_counters, NULL },
 };

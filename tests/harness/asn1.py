@@ -11,7 +11,7 @@ and one which is a BIT STRING of fixed size reads as a number.
 import copy
 from collections import namedtuple
 
-from pycrate_asn1dir import HNBAP, RANAP, RNA, RUA
+from pycrate_asn1dir import HNBAP, RANAP, RNA, RUA, SABP
 from pycrate_asn1rt.asnobj import ASN1Obj
 
 from .message import Message, Protocol
@@ -176,3 +176,4 @@ hnbap = Asn1Protocol(HNBAP, "HNBAP")
 rua = Asn1Protocol(RUA, "RUA")
 ranap = Asn1Protocol(RANAP, "RANAP")
 rna = Asn1Protocol(RNA, "RNA")
+sabp = Asn1Protocol(SABP, "SABP")

@@ -1,12 +1,12 @@
 """A femtocell and its handsets, as seen on Iuh."""
 
 from . import values
-from .asn1 import hnbap, ranap, rna, rua
+from .asn1 import hnbap, ranap, rna, rua, sabp
 from .message import Inbox, Message
 from .values import CS, HOME_PLMN, PS
 
 IUH_PORT, IURH_PORT = 29169, 25471
-PPIDS = {rua: 19, hnbap: 20, rna: 42}
+PPIDS = {rua: 19, hnbap: 20, sabp: 31, rna: 42}
 PROTOCOLS = {ppid: protocol for protocol, ppid in PPIDS.items()}
 PROBE_PROCEDURE = 255
 PROBE = hnbap.procedure(PROBE_PROCEDURE, "reject")

@@ -251,7 +251,8 @@ static void age(struct pool *pool)
 static struct world *create(uint64_t seed, bool verbose)
 {
 	struct world *world = calloc(1, sizeof(*world));
-	const struct host_ports ports = { world, on_send, on_close, on_connect_link, on_log };
+	const struct host_ports ports = { world, on_send, on_close, on_connect_link,
+					  .log = on_log };
 
 	if (!world)
 		abort();
