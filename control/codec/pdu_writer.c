@@ -28,10 +28,16 @@ void pdu_begin(struct pdu_writer *pdu, uint8_t *buffer, size_t size, enum pdu_ki
 	       uint8_t procedure, enum criticality criticality)
 {
 	const uint8_t header[] = { kind << 5, procedure, criticality << 6 };
-	const uint8_t no_options = 0;
 
 	*pdu = (struct pdu_writer){ .out = per_writer(buffer, size) };
 	per_write_octets(&pdu->out, bytes_of(header, sizeof(header)));
+	pdu_begin_body(pdu);
+}
+
+void pdu_begin_body(struct pdu_writer *pdu)
+{
+	const uint8_t no_options = 0;
+
 	pdu->body_mark = per_begin_open(&pdu->out);
 	per_write_octets(&pdu->out, bytes_of(&no_options, 1));
 	begin_list(pdu);

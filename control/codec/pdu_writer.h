@@ -15,6 +15,8 @@ struct pdu_writer {
 
 void pdu_begin(struct pdu_writer *pdu, uint8_t *buffer, size_t size, enum pdu_kind kind,
 	       uint8_t procedure, enum criticality criticality);
+/* In place of that, after a header of another shape has been written to a fresh writer. */
+void pdu_begin_body(struct pdu_writer *pdu);
 
 /* Starts an IE. Its value goes to the writer returned, up to the next call on the PDU. */
 struct per_writer *pdu_add_ie(struct pdu_writer *pdu, uint16_t id, enum criticality criticality);

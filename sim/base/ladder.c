@@ -9,7 +9,8 @@
 void ladder_begin(const struct sim *sim)
 {
 	if (sim->options->ladder)
-		puts("seconds cell 1  cell 2  gateway   STP     MSC    SGSN");
+		printf("seconds cell 1  cell 2  gateway   STP     MSC    SGSN%s\n",
+		       sim->has_peers ? "    peer" : "");
 }
 
 void ladder_note(const struct sim *sim, enum lane lane, enum heading heading, const char *protocol,
@@ -21,7 +22,7 @@ void ladder_note(const struct sim *sim, enum lane lane, enum heading heading, co
 
 	if (!sim->options->ladder)
 		return;
-	for (size_t i = 0; i < sizeof(rungs) - 1; i++)
+	for (size_t i = 0; i < sizeof(rungs) - 1 - (sim->has_peers ? 0 : LANE_WIDTH); i++)
 		rungs[i] = i >= left && i <= right ? '-' : i % LANE_WIDTH ? ' ' : '|';
 	if ((lane < LANE_GATEWAY) == (heading == TO_GATEWAY))
 		rungs[right] = '>';

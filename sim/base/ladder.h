@@ -12,6 +12,7 @@ enum lane {
 	LANE_STP,
 	LANE_MSC,
 	LANE_SGSN,
+	LANE_PEER, /* a SAS, an RNC, a broadcast centre or a PCRF */
 	LANE_COUNT,
 };
 

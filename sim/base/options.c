@@ -178,6 +178,15 @@ static const struct option_row rows[] = {
 	{ "msc", &point_code, AT(point_codes[DOMAIN_CS]), "0.23.1", "the MSC's point code" },
 	{ "sgsn", &point_code, AT(point_codes[DOMAIN_PS]), "0.23.4", "the SGSN's point code" },
 
+	{ .name = "The other interfaces" },
+	{ "sas", &point_code, AT(sas_point_code), "0.23.6", "the positioning server's point code" },
+	{ "rnc", &point_code, AT(macro_point_code), "0.23.7", "the macro RNC's point code" },
+	{ "rnc-id", &number, AT(macro_rnc_id), "7", "its RNC-ID", .most = UINT16_MAX },
+	{ "broadcast", &address, AT(broadcast_address), NULL,
+	  "where the broadcast centre dials; without it, it listens" },
+	{ "pcrf-identity", &apn, AT(pcrf_identity), "pcrf.example.net",
+	  "the PCRF's Diameter identity" },
+
 	{ .name = "Cells" },
 	{ "cells", &number, AT(cell_count), "2", "how many", .least = 1,
 	  .most = MAX_SIDE_ADDRESSES * LOAD_CELLS_PER_ADDRESS },

@@ -29,6 +29,9 @@ struct options {
 	struct ip_address core_address;
 	uint32_t m3ua_port;
 	uint32_t point_codes[DOMAIN_COUNT];
+	uint32_t sas_point_code, macro_point_code, macro_rnc_id;
+	struct ip_address broadcast_address;
+	const char *pcrf_identity;
 
 	plmn_id plmn;
 	uint32_t lac, rac;

@@ -17,6 +17,7 @@ struct sim {
 	uint64_t started_us;
 	uint64_t random_state;
 	uint16_t last_rtp_port;
+	bool has_peers; /* and so the ladder has a lane for them */
 	bool interrupted;
 	bool failed;
 	struct error failure;

@@ -92,14 +92,29 @@ static bool is_simulated_cell(const struct message *message)
 	return message->identity != NULL;
 }
 
-static void write_iurh_address(struct per_writer *out, const struct message *message)
+static void write_address(struct per_writer *out, const struct ip_address *address)
 {
-	bool is_v4 = ip_is_v4(&message->iurh_address);
-	size_t first = is_v4 ? IP_V4_OFFSET : 0;
+	size_t first = ip_is_v4(address) ? IP_V4_OFFSET : 0;
 
 	per_write_bits(out, 0, 2);
-	per_write_enumerated(out, !is_v4, 2);
-	per_write_octets(out, bytes_of(message->iurh_address.octets + first, 16 - first));
+	per_write_enumerated(out, !ip_is_v4(address), 2);
+	per_write_octets(out, bytes_of(address->octets + first, 16 - first));
+}
+
+static void write_tunnel(struct per_writer *out, const struct message *message)
+{
+	per_write_bits(out, 0, 3); /* no additions, port or extensions */
+	write_address(out, &message->tunnel_address);
+}
+
+static bool has_tunnel(const struct message *message)
+{
+	return ip_is_set(&message->tunnel_address);
+}
+
+static void write_iurh_address(struct per_writer *out, const struct message *message)
+{
+	write_address(out, &message->iurh_address);
 }
 
 static bool has_iurh_address(const struct message *message)
@@ -251,6 +266,7 @@ static const struct field update_cause = { .id = 26, write_update_cause };
 static const struct field iurh_address = {
 	.id = 29, write_iurh_address, NULL, has_iurh_address, true
 };
+static const struct field tunnel = { .id = HNBAP_IE_TUNNEL, write_tunnel, NULL, has_tunnel, true };
 
 static const struct field rua_context = { .id = 3, write_context, read_context };
 static const struct field ranap = {
@@ -271,7 +287,7 @@ const struct layout iuh_layouts[] = {
 	{ HNB_REGISTER_REQUEST, REJECT, "HNB REGISTER REQUEST",
 	  { { &identity, REJECT }, { &location, REJECT }, { &plmn, REJECT }, { &cell_id, REJECT },
 	    { &lac, REJECT }, { &rac, REJECT }, { &sac, REJECT }, { &access_mode, REJECT },
-	    { &iurh_address, IGNORE } } },
+	    { &iurh_address, IGNORE }, { &tunnel, IGNORE } } },
 	{ HNB_REGISTER_ACCEPT, REJECT, "HNB REGISTER ACCEPT",
 	  { { &rnc_id, REJECT }, { &mux_port, IGNORE } } },
 	{ HNB_REGISTER_REJECT, REJECT, "HNB REGISTER REJECT", { { &cause, IGNORE } } },

@@ -68,6 +68,7 @@ enum message_type {
 	IU_SECURITY_REJECT = MESSAGE_TYPE(RANAP, UNSUCCESSFUL, 6),
 	IU_RESET = MESSAGE_TYPE(RANAP, INITIATING, 9),
 	IU_RESET_ACKNOWLEDGE = MESSAGE_TYPE(RANAP, SUCCESSFUL, 9),
+	IU_RAB_RELEASE_REQUEST = MESSAGE_TYPE(RANAP, INITIATING, 10),
 	IU_RELEASE_REQUEST = MESSAGE_TYPE(RANAP, INITIATING, 11),
 	IU_RELOCATION_DETECT = MESSAGE_TYPE(RANAP, INITIATING, 12),
 	IU_RELOCATION_COMPLETE = MESSAGE_TYPE(RANAP, INITIATING, 13),
@@ -113,7 +114,8 @@ struct message {
 	uint16_t mux_port;
 	struct transport old_transports[DOMAIN_COUNT]; /* of a TNL update */
 	uint32_t sender_cell_id;
-	struct ip_address iurh_address; /* not set: the cell has no Iurh */
+	struct ip_address iurh_address;	  /* not set: the cell has no Iurh */
+	struct ip_address tunnel_address; /* not set: it gives no Tunnel Information */
 
 	/* RANAP */
 	bool from_rnc; /* a RESET or its acknowledgement names the RNC */

@@ -85,7 +85,8 @@ struct core {
 	struct iu_server iu;
 	struct subscriber *subscribers;
 	struct tunnel_site tunnels;
-	uint64_t relocations; /* completed, each domain's counted */
+	uint64_t relocations;	       /* completed, each domain's counted */
+	uint64_t rab_release_requests; /* which are only counted */
 };
 
 /* core_close() is due whether it succeeds or not. */

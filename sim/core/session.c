@@ -186,6 +186,9 @@ static void on_message(struct iu_connection *connection, struct bytes bytes)
 			session_node(session)->bearer_assigned(
 				session, session_connect_bearer(session, &ranap));
 		break;
+	case IU_RAB_RELEASE_REQUEST:
+		session->core->rab_release_requests++;
+		break;
 	case IU_SECURITY_REJECT:
 	case IU_RELEASE_REQUEST:
 		session_release(session, RANAP_CAUSE_NORMAL_RELEASE);

@@ -21,8 +21,13 @@ bool stp_is_connected(const struct stp *stp)
 
 void stp_send(struct stp *stp, enum cn_domain domain, struct bytes sccp)
 {
+	stp_send_from(stp, stp->sim->options->point_codes[domain], sccp);
+}
+
+void stp_send_from(struct stp *stp, uint32_t point_code, struct bytes sccp)
+{
 	const struct stp_link *link = active_link(stp);
-	struct m3ua_data data = { .origin = stp->sim->options->point_codes[domain],
+	struct m3ua_data data = { .origin = point_code,
 				  .destination = stp->rnc_point_code,
 				  .service = M3UA_SERVICE_SCCP,
 				  .network_indicator = stp->network_indicator,
@@ -43,6 +48,8 @@ static void on_data(struct stp *stp, const struct m3ua_message *message)
 
 	if (m3ua_read_data(message, &data) != M3UA_OK || data.service != M3UA_SERVICE_SCCP)
 		return;
+	if (stp->guest && data.destination == stp->guest->point_code)
+		stp->guest->deliver(stp->guest, data.payload);
 	for (enum cn_domain domain = 0; domain < DOMAIN_COUNT; domain++) {
 		if (data.destination != stp->sim->options->point_codes[domain])
 			continue;

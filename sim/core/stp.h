@@ -6,6 +6,12 @@
 
 #define STP_MAX_LINKS 16
 
+/* A node that is neither the MSC nor the SGSN. */
+struct stp_guest {
+	uint32_t point_code;
+	void (*deliver)(struct stp_guest *guest, struct bytes sccp);
+};
+
 struct stp {
 	struct sim *sim;
 	struct transport_user user;
@@ -20,9 +26,11 @@ struct stp {
 	void (*deliver)(struct stp *stp, enum cn_domain domain, struct bytes sccp);
 	/* The last active link has gone. */
 	void (*isolated)(struct stp *stp);
+	struct stp_guest *guest; /* or NULL */
 };
 
 /* The two handlers are set by the caller beforehand. */
 bool stp_open(struct stp *stp, struct sim *sim);
 bool stp_is_connected(const struct stp *stp);
 void stp_send(struct stp *stp, enum cn_domain domain, struct bytes sccp);
+void stp_send_from(struct stp *stp, uint32_t point_code, struct bytes sccp);

@@ -4,6 +4,7 @@
 
 #include "control/base/text.h"
 #include "sim/flows/steps.h"
+#include "sim/peers/peers.h"
 #include "sim/ran/traffic.h"
 
 enum needs {
@@ -12,6 +13,8 @@ enum needs {
 	NEEDS_PING = 1 << 2,
 	NEEDS_NEIGHBOURS = 1 << 3,
 	NEEDS_IURH = 1 << 4,
+	NEEDS_PEER = 1 << 5, /* which stands beside the simulated core */
+	NEEDS_TUNNELS = 1 << 6,
 };
 
 #define HANDOVER_NEEDS (NEEDS_CALLEES | NEEDS_PING | NEEDS_NEIGHBOURS)
@@ -22,13 +25,6 @@ struct flow {
 	unsigned needs;
 	const char *help;
 };
-
-static bool register_in(struct stage *stage, enum cn_domain domain)
-{
-	if (stage->ran.handsets[0].domains[domain].is_registered)
-		return true;
-	return domain == DOMAIN_CS ? step_update_locations(stage) : step_attach(stage);
-}
 
 static void count_handsets(struct stage *stage)
 {
@@ -87,7 +83,7 @@ static bool count_speech(struct stage *stage)
 static bool flow_call(struct stage *stage)
 {
 	count_calls(stage);
-	if (!register_in(stage, DOMAIN_CS) || !step_place_calls(stage))
+	if (!step_register_in(stage, DOMAIN_CS) || !step_place_calls(stage))
 		return false;
 	step_start_traffic(stage, DOMAIN_CS, stage->sim->options->frames);
 	return count_speech(stage) && step_clear_calls(stage);
@@ -96,13 +92,13 @@ static bool flow_call(struct stage *stage)
 static bool flow_sms(struct stage *stage)
 {
 	result_add(&stage->result, NULL, "messages", stage->sim->options->handset_count / 2);
-	return register_in(stage, DOMAIN_CS) && step_exchange_sms(stage);
+	return step_register_in(stage, DOMAIN_CS) && step_exchange_sms(stage);
 }
 
 static bool flow_data(struct stage *stage)
 {
 	count_handsets(stage);
-	if (!register_in(stage, DOMAIN_PS) || !step_activate_data(stage))
+	if (!step_register_in(stage, DOMAIN_PS) || !step_activate_data(stage))
 		return false;
 	step_start_traffic(stage, DOMAIN_PS, stage->sim->options->pings);
 	return step_count_traffic(stage, DOMAIN_PS) && step_deactivate_data(stage);
@@ -113,7 +109,7 @@ static bool hand_over(struct stage *stage, enum handover_route route)
 	bool moved, talked;
 
 	count_calls(stage);
-	if (!register_in(stage, DOMAIN_CS) || !register_in(stage, DOMAIN_PS) ||
+	if (!step_register_in(stage, DOMAIN_CS) || !step_register_in(stage, DOMAIN_PS) ||
 	    !step_activate_data(stage) || !step_place_calls(stage))
 		return false;
 	step_start_traffic(stage, DOMAIN_CS, TRAFFIC_ENDLESS);
@@ -163,6 +159,11 @@ static const struct flow flows[] = {
 	{ "handover-core", flow_handover_core, HANDOVER_NEEDS, "the same through the core" },
 	{ "handover-hidden", flow_handover_hidden, HANDOVER_NEEDS,
 	  "the same by RANAP, which the gateway hides from the core" },
+	{ "positioning", flow_positioning, NEEDS_PEER, "each cell asks a SAS for a position" },
+	{ "iur", flow_iur, NEEDS_PEER | NEEDS_IURH, "each cell exchanges RNSAP with a macro RNC" },
+	{ "broadcast", flow_broadcast, NEEDS_PEER, "a broadcast centre warns every cell" },
+	{ "policy", flow_policy, NEEDS_PEER | NEEDS_CALLEES | NEEDS_TUNNELS,
+	  "a PCRF admits calls, and releases a bearer" },
 	{ "hold", flow_hold, 0, "stay registered until interrupted" },
 };
 
@@ -198,6 +199,8 @@ bool flows_check(const struct options *options, struct error *error)
 
 		if (!flow)
 			return FAIL(error, "there is no flow '%s'", options->operands[i]);
+		if (flow->needs & NEEDS_PEER && options->command != COMMAND_RUN)
+			return FAIL(error, "%s needs the simulated core: use 'run'", flow->name);
 		if (flow->needs & need_pairs && options->handset_count % 2)
 			return FAIL(error, "%s needs an even number of --handsets", flow->name);
 		if (flow->needs & NEEDS_PING && !ip_is_set(&options->ping_address))
@@ -224,10 +227,10 @@ static bool run_flow(struct stage *stage, const char *name, bool (*run)(struct s
 	return passed && !sim->interrupted;
 }
 
-static bool uses_iurh(const struct options *options)
+static bool any_flow(const struct options *options, enum needs need)
 {
 	for (unsigned i = 0; i < flow_count(options); i++)
-		if (flow_at(options, i)->needs & NEEDS_IURH)
+		if (flow_at(options, i)->needs & need)
 			return true;
 	return false;
 }
@@ -237,8 +240,10 @@ void flows_run(struct sim *sim)
 	const struct options *options = sim->options;
 	struct core core;
 	struct stage stage = { .sim = sim, .core = options->command == COMMAND_RUN ? &core : NULL };
-	bool going = ran_open(&stage.ran, sim, uses_iurh(options));
+	bool going = ran_open(&stage.ran, sim, any_flow(options, NEEDS_IURH));
 
+	stage.ran.names_tunnels = any_flow(options, NEEDS_TUNNELS);
+	sim->has_peers = any_flow(options, NEEDS_PEER);
 	if (stage.core)
 		going &= core_open(&core, sim);
 	if (going) {

@@ -340,3 +340,10 @@ bool step_count_traffic(struct stage *stage, enum cn_domain domain)
 				ran->damaged[domain], wrong);
 	return !stage->sim->interrupted;
 }
+
+bool step_register_in(struct stage *stage, enum cn_domain domain)
+{
+	if (stage->ran.handsets[0].domains[domain].is_registered)
+		return true;
+	return domain == DOMAIN_CS ? step_update_locations(stage) : step_attach(stage);
+}

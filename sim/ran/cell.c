@@ -208,6 +208,10 @@ static void on_message(void *context, uintptr_t tag, uint32_t ppid, uint16_t str
 	struct message message;
 
 	(void)stream;
+	if (ran->guest && ran->guest->ppid == ppid) {
+		ran->guest->hear(ran->guest, cell, bytes);
+		return;
+	}
 	if (protocol == SPEAKS_RNA && ppid != PPID_RNA)
 		return;
 	ladder_message(ran->sim, cell_lane(cell), FROM_GATEWAY, protocol, bytes);
@@ -228,11 +232,12 @@ static bool on_iuh_up(void *context, const struct association_info *info, uintpt
 	(void)info;
 	snprintf(identity, sizeof(identity), "sim-%u@hnb.example", cell_identity(cell));
 	cell->state = CELL_REGISTERING;
-	cell_send(cell,
-		  &(struct message){ .type = HNB_REGISTER_REQUEST,
-				     .identity = identity,
-				     .cell_id = cell_identity(cell),
-				     .iurh_address = ran->uses_iurh ? *cell->address : none });
+	cell_send(cell, &(struct message){ .type = HNB_REGISTER_REQUEST,
+					   .identity = identity,
+					   .cell_id = cell_identity(cell),
+					   .iurh_address = ran->uses_iurh ? *cell->address : none,
+					   .tunnel_address =
+						   ran->names_tunnels ? *cell->address : none });
 	return true;
 }
 

@@ -129,9 +129,16 @@ struct handset {
 	uint32_t ticks, held_ticks;
 };
 
+/* Takes what the cells receive with one payload protocol, in their place. */
+struct cell_guest {
+	uint32_t ppid;
+	void (*hear)(struct cell_guest *guest, struct cell *cell, struct bytes message);
+};
+
 struct ran {
 	struct sim *sim;
-	bool uses_iurh;
+	bool uses_iurh, names_tunnels;
+	struct cell_guest *guest; /* or NULL */
 	struct transport_user iuh_user, iurh_user;
 	struct cell *cells;
 	struct handset *handsets;

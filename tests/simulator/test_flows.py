@@ -1,12 +1,11 @@
 """hnbgw-sim on both sides of the real gateway."""
 
-import subprocess
-
 import pytest
 from pycrate_asn1dir import RANAP, RNSAP
 from pycrate_mobile import NAS
 
 from harness.asn1 import hnbap, ranap, rna, rua
+from harness.capture import sctp_payloads
 from harness.daemon import BIN
 
 QUICK = ("--ring-time=0", "--frames=16", "--pings=4")
@@ -86,17 +85,6 @@ def test_a_refused_cell_says_why(bench):
     assert "HNB REGISTER REJECT" in result["error"]
 
 
-def iuh_messages(capture):
-    """Each payload protocol and message, from frames whose dissection stops at SCTP."""
-    command = ["tshark", "-n", "-r", capture, "-Y", "sctp.data_tsn", "-T", "fields"]
-    command += ["-o", "sctp.ulp_dissection:FALSE"]
-    command += ["-e", "sctp.data_payload_proto_id", "-e", "data.data"]
-    output = subprocess.run(command, capture_output=True, check=True, text=True).stdout
-    for line in output.splitlines():
-        ppids, payloads = (column.split(",") for column in line.split("\t"))
-        yield from zip(map(int, ppids), map(bytes.fromhex, payloads), strict=True)
-
-
 def checked(protocol, raw):
     message = protocol.decode(raw)
     assert message.kind is not protocol.Undecodable, raw.hex()
@@ -130,7 +118,7 @@ def test_pycrate_reads_every_message(bench, tmp_path):
     bench(**MOBILE).sim("run", *QUICK, "--handovers=1", f"--capture={capture}", *flows)
     protocols = {20: hnbap, 19: rua, 42: rna}
     seen = set()
-    for ppid, raw in set(iuh_messages(capture)):
+    for ppid, raw in set(sctp_payloads(capture)):
         if ppid not in protocols:
             continue
         message = checked(protocols[ppid], raw)
