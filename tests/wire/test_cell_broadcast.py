@@ -205,7 +205,7 @@ def test_a_flood_of_reports_is_summed_up(site, centre):
 
 
 def test_a_cell_that_vanishes_is_reported_and_so_is_its_return(start):
-    impatient = {"heartbeat_interval": "100ms", "rto_max": "200ms", "max_retransmissions": 5}
+    impatient = {"heartbeat_interval": "100ms", "rto_max": "200ms", "max_retransmissions": 10}
     site = start(cell_broadcast=LISTEN, timers=PATIENT, sctp=impatient)
     centre, (cell,) = Centre(site), cells_in(site, 1)
     centre.send(WRITE.ask(1))
