@@ -50,7 +50,8 @@ static inline void ring_publish(struct ring *ring)
 }
 
 /* The oldest descriptor, or NULL. It stays valid until ring_consume(). */
-static inline const struct ring_descriptor *ring_peek(const struct ring *ring)
+__attribute__((nonnull)) static inline const struct ring_descriptor *
+ring_peek(const struct ring *ring)
 {
 	uint32_t consumed = atomic_load_explicit(&ring->consumed, memory_order_relaxed);
 
