@@ -23,7 +23,8 @@ def prepare(loop):
     """prepare(**sections) is a Site whose daemon has not been started. See start()."""
     sites = []
 
-    def prepare(backend=BACKEND or "software", ports=2, access_ip=4, core_ip=4, **sections):
+    def prepare(backend=None, ports=2, access_ip=4, core_ip=4, **sections):
+        backend = backend or ("transport" not in sections and BACKEND) or "software"
         network = Network(loop, ports)
         config = merged(default_config(network, access_ip, core_ip), sections)
         sites.append(Site(network, merged(config, {"user_plane": {"backend": backend}})))

@@ -12,6 +12,9 @@ from harness.values import CS, PS
 
 FORMS = ["raw", "nsap", "nsap-short"]
 
+# Under DPDK no other program can hold a port.
+on_kernel_ports = pytest.mark.parametrize("backend", ["software", "xdp"])
+
 
 def expect_bearers(site, count):
     site.gateway.expect_status(bearers=count, legs=2 * count)
@@ -318,6 +321,7 @@ def test_the_cell_is_given_the_address_that_it_dialled(start, backend):
             bearer.check()
 
 
+@on_kernel_ports
 def test_ports_that_another_program_holds_are_stepped_over(start, backend):
     site = start(backend=backend, user_plane={"first_port": 20000, "last_port": 20005})
     for port in (20000, 20003):
@@ -327,6 +331,7 @@ def test_ports_that_another_program_holds_are_stepped_over(start, backend):
     bearer.check()
 
 
+@on_kernel_ports
 def test_a_user_plane_that_cannot_open_a_bearer_fails_only_that_one(start, backend):
     site = start(backend=backend, user_plane={"first_port": 20000, "last_port": 20003})
     call = site.call()

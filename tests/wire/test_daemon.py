@@ -54,7 +54,8 @@ def test_after_a_kill_it_starts_again_and_aborts_what_it_no_longer_knows(site):
     assert cell.association.ended_by == "abort"
 
 
-def test_a_second_instance_is_refused_and_harms_nothing(site):
+def test_a_second_instance_is_refused_and_harms_nothing(start):
+    site = start(transport="raw")
     cell, folder = site.cell(), site.gateway.folder
     assert "is another hnbgw running?" in refusal(site)
     reconfigure(site, management={"socket": str(folder / "other.sock")})
@@ -88,7 +89,7 @@ def test_missing_directories_are_made_and_closed_to_others(prepare):
 
 @pytest.mark.parametrize("side", ["access", "core"])
 def test_an_address_that_the_host_lacks_is_named(prepare, side):
-    site = prepare()
+    site = prepare(transport="raw")
     reconfigure(site, **{side: site.config[side] | {"addresses": ["198.18.9.9"]}})
     assert re.search(rf"{side}.addresses: .*198.18.9.9.*no interface", refusal(site))
 
