@@ -24,6 +24,8 @@ constexpr unsigned RESET_CLOCKS = 16;
 constexpr unsigned QUIET_CLOCKS = 40;
 constexpr uint64_t PERIOD_PS = 4000;
 constexpr int TRACE_LEVELS = 3;
+/* Left to itself, the writer saves up so much that compressing it stops the daemon for seconds. */
+constexpr uint64_t TRACE_FLUSH_CLOCKS = 512;
 
 /*
  * Each part of the surroundings has drive(), which sets the kernel's inputs for a clock, and
@@ -291,7 +293,8 @@ struct card_model {
 		busy |= memory.sample(*top);
 		registers.sample(*top);
 		edge(true);
-		stats.clocks++;
+		if (++stats.clocks % TRACE_FLUSH_CLOCKS == 0 && trace)
+			trace->flush();
 		quiet = busy ? 0 : std::min(quiet + 1, QUIET_CLOCKS);
 	}
 
