@@ -5,6 +5,7 @@
 #include "control/iu/connection.h"
 #include "control/iu/reroute.h"
 #include "control/m3ua/links.h"
+#include "control/operations/trace.h"
 #include "control/pua/positioning.h"
 #include "control/rna/iur.h"
 #include "control/rua/receive.h"
@@ -21,6 +22,7 @@ struct gateway *gateway_new(const struct settings *settings, const struct host_p
 	runtime_init(&gateway->runtime, settings, host, now_ms, seed);
 	gateway->sccp = sccp_new(&gateway->runtime);
 	if (gateway->sccp && registry_init(gateway) &&
+	    records_init(&gateway->operations.blocked, 0, seed) &&
 	    queue_pool_init(&gateway->queue_blocks, TUNABLE(&gateway->runtime, HELD_KILOBYTES)) &&
 	    nodes_init(gateway) && connections_init(gateway) && reroutes_init(gateway) &&
 	    paging_init(gateway) && information_init(gateway) && user_plane_init(gateway, rings) &&
@@ -52,6 +54,8 @@ void gateway_free(struct gateway *gateway)
 	pool_free(&gateway->queue_blocks);
 	if (gateway->sccp)
 		sccp_free(gateway->sccp);
+	trace_stop(gateway);
+	records_free(&gateway->operations.blocked);
 	free(gateway);
 }
 
@@ -114,6 +118,13 @@ void gateway_access_message(struct gateway *gateway, enum access_port port, uint
 			    uint32_t ppid, struct bytes message)
 {
 	struct cell *cell = port == ACCESS_IUH ? pool_find(&gateway->registry.cells, peer) : NULL;
+
+	if (cell)
+		activity_count(&cell->activity, gateway->runtime.now_ms);
+	if (gateway->operations.tracer && cell)
+		trace_iuh(gateway, cell, false, ppid, message);
+	else if (gateway->operations.tracer && port == ACCESS_IURH)
+		trace_iurh(gateway, peer, false, ppid, message);
 
 	if (cell && ppid == PPID_RUA)
 		rua_receive(gateway, cell, message);

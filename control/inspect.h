@@ -22,7 +22,8 @@ struct cell_view {
 	bool has_csg;
 	uint32_t csg;
 	uint32_t ues;
-	uint64_t registered_ms; /* how long it has been */
+	uint64_t registered_ms;	    /* how long it has been */
+	double messages_per_second; /* from it, over the last few seconds */
 };
 
 struct ue_view {

@@ -8,6 +8,7 @@
 #include "control/iu/node.h"
 #include "control/iu/paging.h"
 #include "control/mobility/relocation.h"
+#include "control/operations/state.h"
 #include "control/pua/transactions.h"
 #include "control/rna/iurh.h"
 #include "control/s15/policy.h"
@@ -33,6 +34,8 @@ struct gateway {
 	struct transactions transactions;
 	struct broadcast broadcast;
 	struct policy policy;
+
+	struct operations operations;
 };
 
 static inline struct gateway *gateway_of(struct runtime *runtime)

@@ -3,6 +3,7 @@
 #include "control/base/text.h"
 #include "control/mobility/records.h"
 #include "control/mobility/volumes.h"
+#include "control/operations/causes.h"
 #include "control/ranap/build.h"
 #include "control/state.h"
 
@@ -132,6 +133,9 @@ static void fail_request(struct gateway *gateway, struct connection *connection,
 {
 	uint8_t buffer[MESSAGE_MAX];
 
+	JOURNAL(gateway, BEARER_FAILED, ranap_cause_words(RANAP_CAUSE_TRANSPORT_FAILED),
+		"no free port or tunnel, or no address that reaches the core's",
+		.connection = connection);
 	connection_send(gateway, connection, TO_CORE,
 			ranap_build_assignment_failure(buffer, pdu, cause));
 }

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "control/hnbap/send.h"
+#include "control/operations/trace.h"
 #include "control/state.h"
 
 /* A new association has this long to register before a newer one may take its place. */
@@ -74,9 +75,11 @@ struct cell *cell_open(struct gateway *gateway, association_id association,
 
 void cell_close(struct gateway *gateway, struct cell *cell)
 {
-	if (cell->registered)
+	if (cell->registered) {
 		LOG(&gateway->runtime, INFO, HNBAP, "%s: its association has ended",
 		    cell_name(cell).text);
+		JOURNAL(gateway, HNB_LOST, "its association ended", NULL, .cell = cell);
+	}
 	cell_unregister(gateway, cell);
 	stop_waiting(gateway, cell);
 	pool_give_back(&gateway->registry.cells, cell->id);
@@ -127,6 +130,7 @@ void cell_deregister(struct gateway *gateway, struct cell *cell, struct cause ca
 		return;
 	LOG(&gateway->runtime, INFO, HNBAP, "%s: de-registered by the gateway: %s",
 	    cell_name(cell).text, hnbap_cause_name(cause));
+	JOURNAL(gateway, HNB_EVICTED, hnbap_cause_name(cause), NULL, .cell = cell);
 	cell_unregister(gateway, cell);
 	hnbap_send_hnb_deregister(gateway, cell, cause,
 				  hnbap_is_overload(cause) ? cell_back_off(gateway, cell) : 0);
@@ -171,6 +175,8 @@ void cell_send(struct gateway *gateway, const struct cell *cell, uint32_t ppid,
 {
 	const struct host_ports *host = &gateway->runtime.host;
 
+	if (gateway->operations.tracer)
+		trace_iuh(gateway, cell, true, ppid, message);
 	host->send(host->context, cell->association, ppid, 0, message);
 }
 

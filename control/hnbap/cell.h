@@ -7,6 +7,7 @@
 #include "control/codec/cause.h"
 #include "control/hnbap/prefixes.h"
 #include "control/iu/attachments.h"
+#include "control/operations/activity.h"
 
 /* Where a cell says that it is (TS 25.469 9.2.3). */
 struct cell_location {
@@ -24,6 +25,7 @@ struct cell {
 	uint64_t since_ms;	  /* when it registered, or began to wait for that */
 	struct list_node waiting; /* while not registered */
 	struct timer registration_wait;
+	struct activity activity;
 
 	bool registered; /* the rest is valid only while this is set */
 	plmn_id plmn;

@@ -65,11 +65,17 @@ static const struct refusal *judge(struct gateway *gateway, struct cell *cell,
 	static const struct refusal clash = { HNBAP_UNAUTHORISED_HNB,
 					      "another cell has its cell identity" };
 	static const struct refusal full = { HNBAP_OVERLOAD, "limits.cells is reached" };
+	static const struct refusal draining = { HNBAP_OVERLOAD, "the gateway is draining" };
+	static const struct refusal blocked = { HNBAP_UNAUTHORISED_HNB, "it is blocked" };
 	const struct cell *holder = cell_find(gateway, cell->plmn, cell->cell_id);
 	const struct refusal *refusal = admission_check(gateway, cell, identity);
 
+	if (records_find(&gateway->operations.blocked, identity))
+		return &blocked;
 	if (refusal)
 		return refusal;
+	if (gateway->operations.draining)
+		return &draining;
 	if (!serves_plmn(gateway->runtime.settings, cell->plmn))
 		return &wrong_plmn;
 	if (cell->mode == MODE_HYBRID && !cell->has_csg)
@@ -112,16 +118,19 @@ static void lease_prefix(struct gateway *gateway, struct cell *cell,
 	    cell_name(cell).text, need.bits);
 }
 
-static bool refuse(struct runtime *runtime, const struct cell *cell, struct bytes identity,
+static bool refuse(struct gateway *gateway, const struct cell *cell, struct bytes identity,
 		   const struct refusal *refusal, struct cause *cause)
 {
 	char name[TEXT_ESCAPED_SIZE(HNB_IDENTITY_MAX)];
 
 	text_escape(name, sizeof(name), identity);
-	LOG(runtime, WARNING, HNBAP, "%.255s at %s (PLMN %s, cell %u): registration rejected: %s",
-	    name, endpoint_text(&cell->peer).text, plmn_text(cell->plmn).text, cell->cell_id,
+	LOG(&gateway->runtime, WARNING, HNBAP,
+	    "%.255s at %s (PLMN %s, cell %u): registration rejected: %s", name,
+	    endpoint_text(&cell->peer).text, plmn_text(cell->plmn).text, cell->cell_id,
 	    refusal->why);
 	*cause = CAUSE(RADIO_NETWORK, refusal->cause);
+	JOURNAL(gateway, HNB_REJECTED, hnbap_cause_name(*cause), refusal->why, .cell = cell,
+		.identity = identity);
 	return false;
 }
 
@@ -142,10 +151,10 @@ bool hnb_register(struct gateway *gateway, struct cell *cell,
 	const struct refusal *refusal = judge(gateway, cell, identity, predecessor);
 
 	if (refusal)
-		return refuse(runtime, cell, identity, refusal, cause);
+		return refuse(gateway, cell, identity, refusal, cause);
 	cell->identity = malloc(identity.size);
 	if (!cell->identity)
-		return refuse(runtime, cell, identity, &no_memory, cause);
+		return refuse(gateway, cell, identity, &no_memory, cause);
 	memcpy(cell->identity, identity.data, identity.size);
 	cell->identity_size = identity.size;
 	if (predecessor) {

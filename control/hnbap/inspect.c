@@ -32,6 +32,8 @@ bool inspect_next_cell(const struct gateway *gateway, uint32_t *cursor, struct c
 		.csg = cell->csg,
 		.ues = cell->ue_order.count,
 		.registered_ms = gateway->runtime.now_ms - cell->since_ms,
+		.messages_per_second =
+			activity_per_second(&cell->activity, gateway->runtime.now_ms),
 	};
 	return true;
 }

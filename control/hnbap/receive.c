@@ -27,6 +27,10 @@ static bool reject_hnb(struct arrival *in)
 	unsigned backoff_s = 0;
 
 	COUNT(&in->gateway->runtime, HNB_REJECTIONS);
+	if (in->reception.cause.group == CAUSE_PROTOCOL)
+		JOURNAL(in->gateway, HNB_REJECTED, hnbap_cause_name(in->reception.cause),
+			"its request is faulty", .cell = in->cell,
+			.identity = in->message.hnb.identity);
 	if (hnbap_is_overload(in->reception.cause)) {
 		COUNT(&in->gateway->runtime, HNB_OVERLOADS);
 		backoff_s = cell_back_off(in->gateway, in->cell);
@@ -39,6 +43,7 @@ static bool on_hnb_deregister(struct arrival *in)
 {
 	LOG(&in->gateway->runtime, INFO, HNBAP, "%s: de-registered: %s", cell_name(in->cell).text,
 	    notice_cause(&in->message.notice));
+	JOURNAL(in->gateway, HNB_LEFT, notice_cause(&in->message.notice), NULL, .cell = in->cell);
 	cell_unregister(in->gateway, in->cell);
 	return true;
 }
@@ -53,6 +58,9 @@ static bool reject_ue(struct arrival *in)
 	if (!in->message.ue.encoded_identity.size)
 		return false;
 	COUNT(&in->gateway->runtime, UE_REJECTIONS);
+	if (in->reception.cause.group == CAUSE_PROTOCOL)
+		JOURNAL(in->gateway, UE_REJECTED, hnbap_cause_name(in->reception.cause),
+			"the request is faulty", .cell = in->cell);
 	hnbap_send_ue_reject(in->gateway, in->cell, in->message.ue.encoded_identity,
 			     &in->reception);
 	return true;

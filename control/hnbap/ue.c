@@ -148,6 +148,7 @@ void ue_deregister(struct gateway *gateway, struct ue *ue, struct cause cause)
 	LOG(&gateway->runtime, DEBUG, HNBAP, "%s: context %u de-registered by the gateway: %s",
 	    cell_name(ue->cell).text, ue->context_id, hnbap_cause_name(cause));
 	hnbap_send_ue_deregister(gateway, ue->cell, ue->context_id, cause);
+	JOURNAL(gateway, UE_EVICTED, hnbap_cause_name(cause), NULL, .ue = ue);
 	ue_remove(gateway, ue);
 }
 

@@ -3,6 +3,12 @@
 #include "control/hnbap/send.h"
 #include "control/state.h"
 
+static const char *const explanations[HNBAP_CAUSES] = {
+	[HNBAP_OVERLOAD] = "limits.ues or limits.ues_per_cell is reached",
+	[HNBAP_INVALID_UE_IDENTITY] = "the cell gave no valid IMSI",
+	[HNBAP_UE_NOT_ALLOWED] = "not a member of the cell's closed group",
+};
+
 static bool refuse(struct gateway *gateway, const struct cell *cell,
 		   const struct ue_register_request *request, enum hnbap_cause why,
 		   struct cause *cause)
@@ -10,6 +16,8 @@ static bool refuse(struct gateway *gateway, const struct cell *cell,
 	*cause = CAUSE(RADIO_NETWORK, why);
 	LOG(&gateway->runtime, INFO, HNBAP, "%s: UE %s rejected: %s", cell_name(cell).text,
 	    ue_identity_text(&request->identity).text, hnbap_cause_name(*cause));
+	JOURNAL(gateway, UE_REJECTED, hnbap_cause_name(*cause), explanations[why], .cell = cell,
+		.imsi = ue_identity_imsi(&request->identity));
 	return false;
 }
 

@@ -16,6 +16,19 @@ struct attempt {
 	struct selection selection;
 };
 
+static const char *words_for(enum counter reason)
+{
+	static const char *const words[COUNTER_COUNT] = {
+		[COUNTER_CONNECTS_INVALID] = "its first message is faulty",
+		[COUNTER_CONNECTS_DENIED] = "denied by access control",
+		[COUNTER_CONNECTS_NO_NODE] = "no core node is ready for it",
+		[COUNTER_CONNECTS_THROTTLED] = "the core node is overloaded",
+		[COUNTER_CONNECTS_DRAINED] = "the gateway is draining",
+	};
+
+	return words[reason] ? words[reason] : counter_table[reason].meaning;
+}
+
 static void refuse(struct gateway *gateway, const struct attempt *attempt, enum counter reason,
 		   struct cause cause)
 {
@@ -24,7 +37,9 @@ static void refuse(struct gateway *gateway, const struct attempt *attempt, enum 
 
 	gateway->runtime.counters[reason]++;
 	LOG(&gateway->runtime, INFO, RUA, "%s: context %u %s: %s", cell_name(ue->cell).text,
-	    ue->context_id, domain_name(domain), counter_table[reason].meaning);
+	    ue->context_id, domain_name(domain), words_for(reason));
+	JOURNAL(gateway, CONNECTION_REFUSED, words_for(reason),
+		domain == DOMAIN_CS ? "to an MSC" : "to an SGSN", .ue = ue);
 	rua_send_disconnect(gateway, ue->cell, ue->context_id, domain, cause);
 }
 
@@ -123,12 +138,15 @@ static void open_connection(struct gateway *gateway, const struct attempt *attem
 	struct connection *connection = connection_new(gateway, node->domain, node, RELAY_OPEN);
 
 	if (!connection) {
+		JOURNAL(gateway, CONNECTION_REFUSED, "limits.connections is reached", NULL,
+			.ue = attempt->ue);
 		rua_send_disconnect(gateway, attempt->ue->cell, attempt->ue->context_id,
 				    node->domain, CAUSE(MISC, MISC_PROCESSING_OVERLOAD));
 		return;
 	}
 	connection_attach(connection, attempt->ue);
 	connection->known_to_cell = true;
+	connection->opened_ms = gateway->runtime.now_ms;
 	connection->cell_signalling_id = attempt->signalling_id;
 	LOG(&gateway->runtime, DEBUG, RUA, "%s: opened to %s", connection_name(connection).text,
 	    node->settings->name);
@@ -156,6 +174,12 @@ static void route(struct gateway *gateway, struct attempt *attempt)
 		       CAUSE(RADIO_NETWORK, RUA_CONNECT_FAILED));
 }
 
+static bool is_drained(const struct gateway *gateway, const struct attempt *attempt)
+{
+	return gateway->operations.draining && attempt->pdu.procedure == RANAP_INITIAL_UE &&
+	       !attempt->selection.emergency && !ue_is_connected(&attempt->ue->iu);
+}
+
 void iu_connect(struct gateway *gateway, struct ue *ue, const struct rua_message *connect)
 {
 	struct attempt attempt = { .ue = ue, .connect = connect };
@@ -174,8 +198,11 @@ void iu_connect(struct gateway *gateway, struct ue *ue, const struct rua_message
 	/* The core checks membership only if it is told the group. */
 	if (!ranap_has(&attempt.pdu, RANAP_IE_CSG_ID))
 		ue->csg_capable = false;
-	if (claims_own_group(ue->cell, &attempt.pdu) &&
-	    access_allows_connection(gateway, ue, attempt.selection.emergency))
+	if (is_drained(gateway, &attempt))
+		refuse(gateway, &attempt, COUNTER_CONNECTS_DRAINED,
+		       CAUSE(MISC, MISC_OM_INTERVENTION));
+	else if (claims_own_group(ue->cell, &attempt.pdu) &&
+		 access_allows_connection(gateway, ue, attempt.selection.emergency))
 		route(gateway, &attempt);
 	else
 		refuse(gateway, &attempt, COUNTER_CONNECTS_DENIED,

@@ -6,6 +6,7 @@
 #include "control/iu/procedures.h"
 #include "control/iu/reroute.h"
 #include "control/mobility/records.h"
+#include "control/operations/outcomes.h"
 #include "control/ranap/build.h"
 #include "control/rua/receive.h"
 #include "control/state.h"
@@ -52,9 +53,11 @@ static void disconnect_cell(struct gateway *gateway, struct relay *relay, enum r
 	};
 	const struct connection *connection = connection_of(relay);
 
-	if (connection->known_to_cell)
-		rua_send_disconnect(gateway, connection->ue->cell, connection->ue->context_id,
-				    connection->domain, causes[ending]);
+	if (!connection->known_to_cell)
+		return;
+	outcomes_cut_off(gateway, connection, ending);
+	rua_send_disconnect(gateway, connection->ue->cell, connection->ue->context_id,
+			    connection->domain, causes[ending]);
 }
 
 static void closed(struct gateway *gateway, struct relay *relay)

@@ -41,6 +41,10 @@ struct connection {
 	struct reroute *reroute;
 	struct queue records[CALL_RECORD_COUNT];
 	bool records_are_incomplete;
+
+	/* For operations/outcomes.h. A time is 0 unless an answer is awaited. */
+	uint8_t nas_answers;
+	uint64_t opened_ms, assigned_ms;
 };
 
 /* What is to be done with a message after its first look. */

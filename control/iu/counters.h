@@ -14,6 +14,7 @@
 	X(CONNECTS_DENIED, "connects_denied", "CONNECTs refused by access control") \
 	X(CONNECTS_NO_NODE, "connects_no_node", "CONNECTs refused for lack of a core node") \
 	X(CONNECTS_THROTTLED, "connects_throttled", "CONNECTs refused for a node's overload") \
+	X(CONNECTS_DRAINED, "connects_drained", "CONNECTs refused while the gateway drains") \
 	X(CONNECTS_NO_ROOM, "connects_no_room", "Connections refused for limits.connections") \
 	X(CONNECTION_TIMEOUTS, "connection_timeouts", "Connections ended by a guard timer") \
 	X(CONNECTION_OVERFLOWS, "connection_overflows", "Connections ended by a full queue") \

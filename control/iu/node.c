@@ -10,6 +10,7 @@ enum node_event {
 	BECAME_UNREACHABLE,
 	RESET_RECEIVED,
 	RESET_ACKNOWLEDGED,
+	RESET_ORDERED,
 	TIMER_EXPIRED,
 	NODE_EVENT_COUNT,
 };
@@ -23,7 +24,9 @@ static void enter_ready(struct node *node);
 	{                          \
 		true, NODE_##state \
 	}
-#define ALWAYS [BECAME_UNREACHABLE] = TO(UNREACHABLE), [RESET_RECEIVED] = TO(GUARDING)
+#define ALWAYS                                                                   \
+	[BECAME_UNREACHABLE] = TO(UNREACHABLE), [RESET_RECEIVED] = TO(GUARDING), \
+	[RESET_ORDERED] = TO(RESETTING)
 
 /* An event that a state doesn't list is ignored. Crossing RESETs end ours (8.26.3.3). */
 static const struct {
@@ -51,6 +54,8 @@ static void dispatch(struct node *node, enum node_event event)
 	if (!states[node->state].next[event].listed)
 		return;
 	timer_stop(&node->timer);
+	if (event != TIMER_EXPIRED)
+		node->reset_was_ordered = event == RESET_ORDERED;
 	node->state = states[node->state].next[event].state;
 	states[node->state].enter(node);
 }
@@ -89,7 +94,9 @@ static void enter_resetting(struct node *node)
 	end_connections(node);
 	COUNT(runtime, RESETS_SENT);
 	node_send(node,
-		  ranap_build_reset(buffer, &rnc, node->domain, RANAP_CAUSE_SIGNALLING_FAILURE));
+		  ranap_build_reset(buffer, &rnc, node->domain,
+				    node->reset_was_ordered ? RANAP_CAUSE_OM_INTERVENTION
+							    : RANAP_CAUSE_SIGNALLING_FAILURE));
 	timer_start(runtime, &node->timer, TUNABLE(runtime, RESET_REPEAT), timer_expired);
 }
 
@@ -114,6 +121,11 @@ static void enter_ready(struct node *node)
 					  &tag, buffer));
 	overload_clear(&node->overload);
 	LOG(&node->gateway->runtime, INFO, RANAP, "%s is in service", node->settings->name);
+}
+
+void node_reset(struct node *node)
+{
+	dispatch(node, RESET_ORDERED);
 }
 
 void node_reset_received(struct node *node, struct bytes acknowledgement)

@@ -19,6 +19,7 @@ struct node {
 	const struct node_settings *settings;
 	enum cn_domain domain;
 	enum node_state state;
+	bool reset_was_ordered; /* the RESET under way is the operator's */
 	struct sccp_peer *peer;
 	struct timer timer;
 	struct queue acknowledgement; /* while guarding */
@@ -39,5 +40,7 @@ const char *node_state_name(const struct node *node);
 struct rnc_identity own_rnc_identity(const struct gateway *gateway);
 
 void node_send(struct node *node, struct bytes ranap);
+/* On the operator's word. */
+void node_reset(struct node *node);
 void node_reset_received(struct node *node, struct bytes acknowledgement);
 void node_reset_acknowledged(struct node *node);

@@ -8,6 +8,7 @@
 #include "control/mobility/inbound.h"
 #include "control/mobility/records.h"
 #include "control/mobility/volumes.h"
+#include "control/operations/outcomes.h"
 #include "control/state.h"
 
 /* Without prepare a message goes straight to forward, and without forward it crosses unchanged. */
@@ -93,6 +94,7 @@ static enum step first_look(struct gateway *gateway, struct connection *connecti
 		return STEP_DONE;
 	if (relay_is_closed(&connection->relay))
 		return STEP_DONE;
+	outcomes_observe(gateway, connection, direction, pdu);
 	records_observe(gateway, connection, direction, pdu);
 	return interception->prepare ? interception->prepare(gateway, connection, pdu)
 				     : STEP_FORWARD;

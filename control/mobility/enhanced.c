@@ -3,6 +3,7 @@
 #include "control/bearer/assignment.h"
 #include "control/mobility/inbound.h"
 #include "control/mobility/macro.h"
+#include "control/operations/causes.h"
 #include "control/ranap/build.h"
 #include "control/state.h"
 
@@ -49,6 +50,8 @@ struct node *enhanced_old_node(const struct gateway *gateway, const struct ue *u
 static enum step refuse(struct gateway *gateway, struct connection *connection, unsigned cause)
 {
 	COUNT(&gateway->runtime, RELOCATIONS_REFUSED);
+	JOURNAL(gateway, HANDOVER_FAILED, ranap_cause_words(cause),
+		"enhanced, refused by the gateway", .connection = connection);
 	connection_say(gateway, connection, TO_CELL, PDU_UNSUCCESSFUL,
 		       RANAP_ENHANCED_RELOCATION_COMPLETE, cause);
 	relay_abort(gateway, &connection->relay, ENDING_REFUSED);

@@ -3,6 +3,7 @@
 #include "control/bearer/assignment.h"
 #include "control/mobility/hidden.h"
 #include "control/mobility/records.h"
+#include "control/operations/causes.h"
 #include "control/ranap/build.h"
 #include "control/ranap/relocation.h"
 #include "control/state.h"
@@ -104,8 +105,10 @@ static struct placement admit(const struct node *node, const struct pdu *pdu)
 }
 
 static struct bytes refusal(struct gateway *gateway, uint8_t buffer[RANAP_SHORT_MAX],
-			    unsigned cause)
+			    unsigned cause, struct journal_subject subject)
 {
+	journal_add(gateway, JOURNAL_HANDOVER_FAILED, ranap_cause_words(cause),
+		    "inbound, refused by the gateway", subject);
 	COUNT(&gateway->runtime, RELOCATIONS_REFUSED);
 	LOG(&gateway->runtime, INFO, MOBILITY, "inbound relocation refused with cause %u", cause);
 	return ranap_build_short(buffer, PDU_UNSUCCESSFUL, RANAP_RELOCATION_ALLOCATION, cause);
@@ -118,7 +121,9 @@ static enum step fail(struct gateway *gateway, struct connection *connection, un
 	if (connection->ue && connection->ue->iu.fate == CONTEXT_PROVISIONAL &&
 	    !connection->ue->iu.connections[!connection->domain])
 		connection->ue->iu.fate = CONTEXT_REFUSED; /* its cell never heard of it */
-	connection_send(gateway, connection, TO_CORE, refusal(gateway, buffer, cause));
+	connection_send(gateway, connection, TO_CORE,
+			refusal(gateway, buffer, cause,
+				(struct journal_subject){ .connection = connection }));
 	relay_finish(gateway, &connection->relay);
 	return STEP_DONE;
 }
@@ -141,9 +146,12 @@ void inbound_connection(struct node *node, sccp_connection_id id, struct bytes d
 	if (!cause)
 		connection = connection_new(gateway, node->domain, node, RELAY_INCOMING);
 	if (!connection) {
+		struct journal_subject applicant = { .imsi = data.size ? ranap_find_imsi(&pdu)
+								       : 0 };
+
 		sccp_refuse(gateway->sccp, id,
 			    data.size ? refusal(gateway, buffer,
-						cause ? cause : RANAP_CAUSE_NO_RESOURCE)
+						cause ? cause : RANAP_CAUSE_NO_RESOURCE, applicant)
 				      : NO_BYTES);
 		return;
 	}

@@ -4,6 +4,7 @@
 #include "control/mobility/hidden.h"
 #include "control/mobility/interworking.h"
 #include "control/mobility/tnl_update.h"
+#include "control/operations/causes.h"
 #include "control/state.h"
 
 /* A connection's records and those of a RAB or two. */
@@ -50,6 +51,7 @@ struct relocation *relocation_begin(struct gateway *gateway, enum relocation_kin
 		return NULL;
 	relocation->id = id;
 	relocation->kind = kind;
+	relocation->begun_ms = runtime->now_ms;
 	relocation->source = source;
 	relocation->target = target;
 	relocation->target_ue = target_ue;
@@ -65,6 +67,7 @@ struct relocation *relocation_begin(struct gateway *gateway, enum relocation_kin
 
 void relocation_end(struct gateway *gateway, struct relocation *relocation)
 {
+	latency_add(gateway, LATENCY_HANDOVER, relocation->begun_ms);
 	relocation->source->iu.relocation = NULL;
 	if (relocation->target_ue)
 		relocation->target_ue->iu.relocation = NULL;
@@ -85,6 +88,10 @@ void relocation_abandon(struct gateway *gateway, struct relocation *relocation, 
 	    "%s: context %u: relocation to %s ends with cause %u",
 	    cell_name(relocation->source->cell).text, relocation->source->context_id,
 	    cell_name(relocation->target).text, cause);
+	if (relocation->state != HIDDEN_ARRIVED)
+		JOURNAL(gateway, HANDOVER_FAILED,
+			ranap_cause_words(cause ? cause : RANAP_CAUSE_RELOCATION_CANCELLED),
+			"between cells, rolled back", .ue = relocation->source);
 	if (relocation->kind == RELOCATION_RNSAP)
 		tnl_roll_back(gateway, relocation);
 	else

@@ -27,6 +27,7 @@ struct relocation {
 	struct ue *target_ue; /* NULL if the source's context itself moves */
 	struct list_node at_target;
 	struct timer timer;
+	uint64_t begun_ms;
 
 	struct leg_waiter waiter;
 

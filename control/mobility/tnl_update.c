@@ -94,6 +94,8 @@ static void refuse(struct gateway *gateway, const struct cell *target,
 		   const struct tnl_update *update, struct cause cause)
 {
 	COUNT(&gateway->runtime, RELOCATIONS_REFUSED);
+	JOURNAL(gateway, HANDOVER_FAILED, hnbap_cause_name(cause), "TNL update refused",
+		.cell = target);
 	LOG(&gateway->runtime, INFO, MOBILITY, "%s: TNL update of context %u refused: %s",
 	    cell_name(target).text, update->context_id, hnbap_cause_name(cause));
 	hnbap_send_tnl_failure(gateway, target, update->context_id, cause);

@@ -1,6 +1,7 @@
 #include "control/rna/iurh.h"
 
 #include "control/base/text.h"
+#include "control/operations/trace.h"
 #include "control/rna/dialogue.h"
 #include "control/state.h"
 
@@ -154,6 +155,8 @@ void iurh_send(struct gateway *gateway, const struct iurh_peer *peer, struct byt
 {
 	const struct host_ports *host = &gateway->runtime.host;
 
+	if (gateway->operations.tracer)
+		trace_iurh(gateway, peer->id, true, PPID_RNA, bytes);
 	host->send(host->context, peer->association, PPID_RNA, 0, bytes);
 }
 

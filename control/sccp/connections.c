@@ -369,11 +369,11 @@ sccp_connection_id sccp_connect(struct sccp_peer *peer, uint32_t user, struct by
 
 	if (!connection)
 		return 0;
+	connection->user = user;
 	if ((!fits && !segments_hold(connection, data)) || !send_message(connection, request)) {
 		end(connection, SCCP_FAILED, NO_BYTES);
 		return 0;
 	}
-	connection->user = user;
 	connection->has_user = true;
 	start_timer(connection, TUNABLE(peer->sccp->runtime, SCCP_CONNECT));
 	return connection->id;

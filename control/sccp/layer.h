@@ -94,6 +94,7 @@ struct sccp {
 	/* Apart, so that what cells send can't use up the room for what the core sends. */
 	struct pool waiting_blocks, partial_blocks;
 	uint32_t next_segment_reference;
+	sccp_connection_id last_sender;
 	uint64_t quiet_until_ms;
 	unsigned peer_count;
 	struct sccp_peer peers[MAX_PEERS];

@@ -195,3 +195,20 @@ uint32_t sccp_connection_count(const struct sccp *sccp)
 {
 	return sccp->connections.live;
 }
+
+uint32_t sccp_reference_mask(const struct sccp *sccp)
+{
+	return sccp->connections.index_mask;
+}
+
+sccp_connection_id sccp_last_sender(const struct sccp *sccp)
+{
+	return sccp->last_sender;
+}
+
+uint32_t sccp_user_of(const struct sccp *sccp, sccp_connection_id id, uint8_t ssn)
+{
+	const struct sccp_connection *connection = pool_find(&sccp->connections, id);
+
+	return connection && connection->peer->ssn == ssn ? connection->user : 0;
+}

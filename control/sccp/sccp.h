@@ -66,3 +66,10 @@ void sccp_release(struct sccp *sccp, sccp_connection_id id);
 void sccp_release_with(struct sccp *sccp, sccp_connection_id id, struct bytes last);
 /* Sends what is waiting and leaves the release to the peer (TS 25.410 4.5.1.1.3), for a while. */
 void sccp_await_release(struct sccp *sccp, sccp_connection_id id);
+
+/* For traces. References that are in use at once differ in the bits of the mask. */
+uint32_t sccp_reference_mask(const struct sccp *sccp);
+/* The connection of the DT1 that is being sent, which names only the peer's reference. */
+sccp_connection_id sccp_last_sender(const struct sccp *sccp);
+/* The user's name for a connection of that subsystem, even if it has left; else 0. */
+uint32_t sccp_user_of(const struct sccp *sccp, sccp_connection_id id, uint8_t ssn);

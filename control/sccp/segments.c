@@ -7,6 +7,7 @@ bool segments_send(struct sccp_connection *connection, struct bytes data)
 {
 	uint8_t *buffer = connection->peer->sccp->outgoing;
 
+	connection->peer->sccp->last_sender = connection->id;
 	while (data.size) {
 		bool more = data.size > SCCP_DATA_MAX;
 		struct bytes segment = bytes_of(data.data, more ? SCCP_DATA_MAX : data.size);
