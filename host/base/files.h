@@ -6,3 +6,6 @@
 bool make_directories(const char *path, struct error *error);
 /* The same for the directory that holds a file. */
 bool make_parent_directories(const char *path, struct error *error);
+
+/* Whole or not at all, keeping its mode, and its owner if that is allowed. Follows a link. */
+bool replace_file(const char *path, const char *text, struct error *error);

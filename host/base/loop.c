@@ -4,12 +4,17 @@
 #include <time.h>
 #include <unistd.h>
 
-uint64_t monotonic_ms(void)
+uint64_t monotonic_us(void)
 {
 	struct timespec now;
 
 	clock_gettime(CLOCK_MONOTONIC, &now);
-	return (uint64_t)now.tv_sec * 1000 + now.tv_nsec / 1000000;
+	return now.tv_sec * UINT64_C(1000000) + now.tv_nsec / 1000;
+}
+
+uint64_t monotonic_ms(void)
+{
+	return monotonic_us() / 1000;
 }
 
 bool loop_init(struct loop *loop)
@@ -76,7 +81,8 @@ void loop_wait(struct loop *loop, uint64_t deadline_ms)
 		epoll_wait(loop->epoll_fd, loop->ready, LOOP_BATCH, timeout_ms(loop, deadline_ms));
 
 	loop->ready_count = count > 0 ? count : 0;
-	loop->now_ms = monotonic_ms();
+	loop->woken_us = monotonic_us();
+	loop->now_ms = loop->woken_us / 1000;
 }
 
 void loop_run_watches(struct loop *loop)

@@ -29,12 +29,14 @@ struct loop_task {
 
 struct loop {
 	int epoll_fd;
-	uint64_t now_ms; /* monotonic, as of the last loop_wait() */
+	uint64_t now_ms;   /* monotonic, as of the last loop_wait() */
+	uint64_t woken_us; /* the same, more finely */
 	struct list tasks;
 	int ready_count;
 	struct epoll_event ready[LOOP_BATCH];
 };
 
+uint64_t monotonic_us(void);
 uint64_t monotonic_ms(void);
 
 bool loop_init(struct loop *loop);

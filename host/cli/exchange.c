@@ -75,6 +75,26 @@ static bool send_all(int fd, const char *text, size_t size)
 	return true;
 }
 
+/* It travels with a space, which the line of JSON may start with. */
+static bool send_descriptor(int fd, int descriptor)
+{
+	_Alignas(struct cmsghdr) char control[CMSG_SPACE(sizeof(int))] = { 0 };
+	char space = ' ';
+	struct msghdr message = {
+		.msg_iov = &(struct iovec){ &space, 1 },
+		.msg_iovlen = 1,
+		.msg_control = control,
+		.msg_controllen = sizeof(control),
+	};
+	struct cmsghdr *header = CMSG_FIRSTHDR(&message);
+
+	header->cmsg_len = CMSG_LEN(sizeof(int));
+	header->cmsg_level = SOL_SOCKET;
+	header->cmsg_type = SCM_RIGHTS;
+	memcpy(CMSG_DATA(header), &descriptor, sizeof(int));
+	return sendmsg(fd, &message, MSG_NOSIGNAL) == 1;
+}
+
 static json_t *take_rows(const struct batch *batch, size_t *done)
 {
 	json_t *rows = json_array();
@@ -97,11 +117,14 @@ static void send_request(int fd, const struct exchange *exchange, struct progres
 	size_t done = 0;
 	bool sent;
 
+	if (exchange->descriptor)
+		send_descriptor(fd, *exchange->descriptor);
 	do {
 		json_t *rows = take_rows(exchange->batch, &done);
-		json_t *line = json_pack("{s:s, s:o, s:b, s:s*}", "command",
-					 exchange->command->name, "rows", rows, "more",
-					 done < exchange->batch->count, "only", exchange->only);
+		json_t *line = json_pack(
+			"{s:s, s:o, s:b, s:s*, s:O*, s:O*}", "command", exchange->command->name,
+			"rows", rows, "more", done < exchange->batch->count, "only", exchange->only,
+			"arguments", exchange->arguments, "options", exchange->options);
 		char *text = json_dumps(line, JSON_COMPACT);
 
 		sent = text && send_all(fd, text, strlen(text)) && send_all(fd, "\n", 1);
@@ -178,5 +201,33 @@ json_t *exchange_run(const struct exchange *exchange, struct error *error)
 	if (progress.on_terminal && progress.next_ms)
 		fputs("\033[K", stderr);
 	fclose(in);
+	return result;
+}
+
+static void collect_row(void *rows, json_t *row)
+{
+	json_array_append(rows, row);
+}
+
+json_t *exchange_ask(const char *socket_path, const char *command, const char *argument,
+		     unsigned limit, struct error *error)
+{
+	json_t *rows = json_array();
+	const struct exchange exchange = {
+		.socket_path = socket_path,
+		.command = command_find(command),
+		.batch = &(struct batch){ 0 },
+		.take_row = collect_row,
+		.context = rows,
+		.arguments = json_pack("[s*]", argument),
+		.options = limit ? json_pack("{s:o}", "limit", json_sprintf("%u", limit)) : NULL,
+	};
+	json_t *result = exchange_run(&exchange, error);
+
+	if (result && exchange.command->is_listing)
+		result = json_incref(rows);
+	json_decref(rows);
+	json_decref(exchange.arguments);
+	json_decref(exchange.options);
 	return result;
 }

@@ -1,27 +1,24 @@
 #include <locale.h>
 #include <stdlib.h>
 
-#include "host/cli/invocation.h"
+#include "host/cli/completion.h"
+#include "host/cli/help.h"
 
-#define EXIT_USAGE 2
+static void print_line(void *context, const char *word)
+{
+	(void)context;
+	puts(word);
+}
 
 int main(int argc, char **argv)
 {
-	struct invocation invocation = { 0 };
-	struct error error = { "" };
-
 	setlocale(LC_CTYPE, "C.UTF-8"); /* for the widths of characters in tables */
-	switch (invocation_parse(&invocation, argc, argv, &error)) {
-	case INVOCATION_DONE:
-		return EXIT_SUCCESS;
-	case INVOCATION_WRONG:
-		fprintf(stderr, "hnbgwctl: %s\nTry 'hnbgwctl --help'.\n", error.text);
-		return EXIT_USAGE;
-	case INVOCATION_RUN:
-		break;
-	}
-	if (invocation_run(&invocation, &error))
-		return EXIT_SUCCESS;
-	fprintf(stderr, "hnbgwctl: %s\n", error.text);
-	return EXIT_FAILURE;
+	/* These two are for the shell's completion script and for the build of the manual. */
+	if (argc > 2 && strcmp(argv[1], "--complete") == 0)
+		complete(invocation_defaults().socket_path, argv + 2, argc - 2, print_line, NULL);
+	else if (argc == 2 && strcmp(argv[1], "--list-commands") == 0)
+		help_print_reference();
+	else
+		return invocation_carry_out(invocation_defaults(), argc, argv);
+	return EXIT_SUCCESS;
 }

@@ -4,12 +4,18 @@
 
 #include "host/base/text_file.h"
 #include "host/cli/csv.h"
+#include "host/cli/doctor.h"
 #include "host/cli/exchange.h"
 #include "host/cli/invocation.h"
+#include "host/cli/pager.h"
+#include "host/cli/present.h"
+#include "host/cli/shell.h"
 #include "host/cli/table.h"
+#include "host/cli/top.h"
+#include "host/cli/trace_output.h"
 
 #define IMPORT_SIZE_LIMIT (1U << 30)
-#define JSON_FLAGS JSON_REAL_PRECISION(10)
+#define EXIT_USAGE 2
 
 enum output_form {
 	OUTPUT_TABLE,
@@ -65,10 +71,9 @@ static void add_result(struct output *output, const struct invocation *invocatio
 		if (output->form == OUTPUT_TABLE && !table_finish(&output->table, output->stream))
 			fputs("none\n", output->stream);
 	} else if (invocation->json) {
-		json_dumpf(result, output->stream, JSON_FLAGS | JSON_INDENT(2));
-		fputc('\n', output->stream);
-	} else if (command->action == ACTION_SHOW) {
-		print_object(output->stream, result, 0);
+		present_json(output->stream, result);
+	} else if (command->action == ACTION_SHOW || command->action == ACTION_CALL) {
+		present(output->stream, command, result);
 	} else if (command->action == ACTION_IMPORT) {
 		json_int_t count = json_integer_value(json_object_get(result, command->kind->many));
 
@@ -79,6 +84,9 @@ static void add_result(struct output *output, const struct invocation *invocatio
 
 static bool write_output(const struct output *output, const char *path, struct error *error)
 {
+	if (!path && pager_show(output->text, output->size))
+		return true;
+
 	FILE *file = path ? fopen(path, "we") : stdout;
 	bool written = file && fwrite(output->text, 1, output->size, file) == output->size &&
 		       fflush(file) == 0;
@@ -95,13 +103,14 @@ static bool gather_records(const struct invocation *invocation, struct batch *ba
 	const struct command *command = invocation->command;
 	const char *path = invocation->arguments[0];
 
-	if (command->action == ACTION_SHOW || command->is_listing)
+	if (!command->kind || command->is_listing)
 		return true;
 	if (command->action != ACTION_IMPORT)
 		return batch_add(batch, invocation->fields, error);
 
-	char *text = text_file_read(path, invocation->encoding, IMPORT_SIZE_LIMIT, error);
-	bool undecoded = !text && errno == EILSEQ && !invocation->encoding;
+	const char *encoding = invocation->options[OPTION_ENCODING];
+	char *text = text_file_read(path, encoding, IMPORT_SIZE_LIMIT, error);
+	bool undecoded = !text && errno == EILSEQ && !encoding;
 	bool read = text && csv_read(path, text, batch, stderr, error);
 	struct error cause = *error;
 
@@ -120,18 +129,17 @@ static const char *export_path(const struct invocation *invocation)
 		       : NULL;
 }
 
-static bool ask_and_print(const struct invocation *invocation, const struct batch *batch,
+static bool ask_and_print(const struct invocation *invocation, struct exchange exchange,
 			  struct error *error)
 {
 	const struct command *command = invocation->command;
 	const char *path = export_path(invocation);
 	struct output output = { .form = invocation->json ? OUTPUT_JSON : OUTPUT_TABLE,
 				 .kind = command->kind };
-	struct exchange exchange = {
-		invocation->socket_path, command, batch, NULL, add_row, &output
-	};
 	char only[IDENTITY_TEXT_SIZE];
 
+	exchange.take_row = add_row;
+	exchange.context = &output;
 	if (command->action == ACTION_LIST && invocation->arguments[0]) {
 		if (!command->kind->normalise_first(invocation->arguments[0], only, error))
 			return false;
@@ -160,12 +168,93 @@ static bool ask_and_print(const struct invocation *invocation, const struct batc
 	return printed;
 }
 
-bool invocation_run(const struct invocation *invocation, struct error *error)
+/* JSON needs UTF-8, and an identity may be given with \\xNN for any other octet. */
+static json_t *word_json(const char *word)
+{
+	char escaped[IDENTITY_TEXT_SIZE];
+	json_t *value = json_string(word);
+
+	text_escape(escaped, sizeof(escaped), bytes_of(word, strlen(word)));
+	return value ? value : json_string(escaped);
+}
+
+static void add_words(struct exchange *exchange, const struct invocation *invocation)
+{
+	exchange->arguments = json_array();
+	exchange->options = json_object();
+	for (char **word = invocation->arguments; *word && !invocation->command->kind; word++)
+		json_array_append_new(exchange->arguments, word_json(*word));
+	for (unsigned id = OPTION_LIMIT; id < OPTION_COUNT; id++) {
+		if (invocation->options[id])
+			json_object_set_new(exchange->options, option_table[id].name,
+					    word_json(invocation->options[id]));
+	}
+}
+
+static bool start_trace(const struct invocation *invocation, struct exchange exchange,
+			struct error *error)
+{
+	struct trace_output output;
+
+	if (!trace_output_open(&output, invocation->options[OPTION_OUTPUT], error))
+		return false;
+	exchange.descriptor = &output.fd;
+
+	json_t *result = exchange_run(&exchange, error);
+	bool started = result;
+
+	if (started && !output.is_standard && invocation->json)
+		present_json(stdout, result);
+	json_decref(result);
+	trace_output_close(&output, started);
+	return started;
+}
+
+static bool ask_gateway(const struct invocation *invocation, struct error *error)
 {
 	struct batch batch = { .kind = invocation->command->kind };
-	bool succeeded = gather_records(invocation, &batch, error) &&
-			 ask_and_print(invocation, &batch, error);
+	struct exchange exchange = { invocation->socket_path, invocation->command,
+				     .batch = &batch };
 
+	add_words(&exchange, invocation);
+
+	bool succeeded = gather_records(invocation, &batch, error) &&
+			 (invocation->options[OPTION_OUTPUT] ? start_trace : ask_and_print)(
+				 invocation, exchange, error);
+
+	json_decref(exchange.arguments);
+	json_decref(exchange.options);
 	batch_free(&batch);
 	return succeeded;
+}
+
+bool invocation_run(const struct invocation *invocation, struct error *error)
+{
+	const char *name = invocation->command->name;
+
+	if (strcmp(name, "top") == 0)
+		return top_run(invocation, error);
+	if (strcmp(name, "shell") == 0)
+		return shell_run(invocation, error);
+	if (strcmp(name, "doctor") == 0)
+		return doctor_run(invocation, error);
+	if (strcmp(name, "config check") == 0 && invocation->arguments[0])
+		return doctor_check_file(invocation, error);
+	return ask_gateway(invocation, error);
+}
+
+int invocation_carry_out(struct invocation invocation, int argc, char **argv)
+{
+	struct error error = { "" };
+	enum invocation_result parsed = invocation_parse(&invocation, argc, argv, &error);
+
+	if (parsed == INVOCATION_DONE ||
+	    (parsed == INVOCATION_RUN && invocation_run(&invocation, &error)))
+		return EXIT_SUCCESS;
+	fflush(stdout);
+	fprintf(stderr, "%s%s\n", invocation.in_shell ? "" : "hnbgwctl: ", error.text);
+	if (parsed == INVOCATION_RUN)
+		return EXIT_FAILURE;
+	fprintf(stderr, "Try '%s'.\n", invocation.in_shell ? "help" : "hnbgwctl --help");
+	return EXIT_USAGE;
 }

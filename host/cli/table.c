@@ -111,11 +111,10 @@ bool table_finish(struct table *table, FILE *out)
 	return true;
 }
 
-static void print_array(FILE *out, const char *name, json_t *rows)
+void print_rows(FILE *out, json_t *rows)
 {
 	struct table table = { 0 };
 
-	fprintf(out, "\n%s:\n", name);
 	for (size_t i = 0; i < json_array_size(rows); i++)
 		table_add(&table, json_array_get(rows, i));
 	if (!table_finish(&table, out))
@@ -132,7 +131,8 @@ void print_object(FILE *out, json_t *object, int indent)
 		width = strlen(key) > width ? strlen(key) : width;
 	json_object_foreach(object, key, value) {
 		if (json_is_array(value)) {
-			print_array(out, key, value);
+			fprintf(out, "\n%s:\n", key);
+			print_rows(out, value);
 		} else if (json_is_object(value)) {
 			fprintf(out, "\n%s:\n", key);
 			print_object(out, value, indent + GAP);

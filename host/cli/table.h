@@ -28,5 +28,7 @@ void table_add(struct table *table, json_t *row);
 /* Prints the table aligned, unless out is NULL, and frees it. Returns false if it was empty. */
 bool table_finish(struct table *table, FILE *out);
 
+/* An array of objects as a table. */
+void print_rows(FILE *out, json_t *rows);
 /* A member a line; arrays become tables. */
 void print_object(FILE *out, json_t *object, int indent);

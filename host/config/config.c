@@ -97,23 +97,36 @@ static void give_warnings(const struct config *config, const struct source *sour
 	}
 }
 
-bool config_load(struct config *config, const char *path, config_warning *warn, void *context,
-		 struct error *error)
+bool config_parse(struct config *config, const char *path, const char *text, config_warning *warn,
+		  void *context, struct error *error)
 {
 	struct source source = { .file = path, .error = error };
-	char *text = text_file_read(path, NULL, FILE_SIZE_LIMIT, error);
 
 	config_init(config);
 
-	bool loaded = text && config_read(config, text, &source);
+	bool loaded = config_read(config, text, &source);
 
 	if (loaded) {
 		derive(config, &source);
 		loaded = config_check(config, &source);
 	}
-	if (loaded)
+	if (loaded && warn)
 		give_warnings(config, &source, warn, context);
 	free(source.places);
+	return loaded;
+}
+
+char *config_read_file(const char *path, struct error *error)
+{
+	return text_file_read(path, NULL, FILE_SIZE_LIMIT, error);
+}
+
+bool config_load(struct config *config, const char *path, config_warning *warn, void *context,
+		 struct error *error)
+{
+	char *text = config_read_file(path, error);
+	bool loaded = text && config_parse(config, path, text, warn, context, error);
+
 	free(text);
 	return loaded;
 }

@@ -9,6 +9,7 @@
 #include "host/diameter/plugin.h"
 #include "host/sctp/transport.h"
 
+#define DEFAULT_CONFIG "/etc/hnbgw/hnbgw.yaml"
 #define DEFAULT_SOCKET "/run/hnbgw/ctl.sock"
 #define SOCKET_PATH_SIZE 108
 #define PATH_SIZE 1024
@@ -59,5 +60,10 @@ bool config_load(struct config *config, const char *path, config_warning *warn, 
 		 struct error *error);
 /* False if neither the transport nor the back end bypasses the kernel. The log is left unset. */
 bool config_wants_bypass(const struct config *config, struct bypass_config *bypass);
+/* The same for the text of that file. */
+bool config_parse(struct config *config, const char *path, const char *text, config_warning *warn,
+		  void *context, struct error *error);
+/* The caller frees it. */
+char *config_read_file(const char *path, struct error *error);
 /* Every key with its values, default and meaning, as a Markdown table. */
 void config_print_keys(FILE *out);

@@ -13,7 +13,7 @@ struct phrase {
 
 struct value_type {
 	bool (*parse)(const struct key *key, const char *text, void *value);
-	/* For defaults. Without it, a key has none. */
+	/* As parse() would take it; empty if it is not set. */
 	struct phrase (*format)(const struct key *key, const void *value);
 	/* One of these two says what is expected. */
 	const char *expected;
@@ -41,6 +41,7 @@ struct key {
 	const char *absent;	    /* in place of a default: what holds without the key */
 	bool required;
 	bool beside; /* a record's field that lives in an array of struct config, at its index */
+	bool live;   /* a running gateway takes a new value */
 
 	size_t count_offset, capacity; /* lists only */
 	const struct key_table *fields;
@@ -52,4 +53,7 @@ extern const struct key_table config_keys;
 /* Also gives the tunables as keys. False after the last. */
 bool key_at(const struct key_table *table, size_t index, struct key *key);
 struct phrase key_expected(const struct key *key);
+/* For people, and whatever is asked of a list. The base holds the defaults. */
+struct phrase key_values(const struct key *key);
+struct phrase key_default(const struct key *key, const char *base);
 struct phrase phrase(const char *format, ...) __attribute__((format(printf, 1, 2)));

@@ -67,14 +67,18 @@ static const struct key node_keys[] = {
 	{ "nri", &nri_type, LIST_AT(nri, "The NRIs that it owns") },
 	{ "plmns", &plmn_type, LIST_AT(plmns, "The PLMNs that it serves"), .absent = "plmn" },
 	{ "weight", &number_type, AT(weight),
-	  "Its share of the subscribers that belong to no node", 1, 1000 },
-	{ "draining", &flag_type, AT(draining), "Takes no such subscribers" },
+	  "Its share of the subscribers that belong to no node", 1, 1000,
+	  .live = true },
+	{ "draining", &flag_type, AT(draining), "Takes no such subscribers",
+	  .live = true },
 	{ "emergency", &flag_type, AT(emergency),
-	  "If any node has this, only such nodes get emergency calls" },
+	  "If any node has this, only such nodes get emergency calls",
+	  .live = true },
 	{ "max_connect_data", &number_type, AT(max_connect_data),
 	  "A longer first message follows an empty connection request", 0, 255 },
 	{ "address_form", &choice_type, AT(address_form),
-	  "How transport layer addresses are written for it", .choices = address_forms },
+	  "How transport layer addresses are written for it", .choices = address_forms,
+	  .live = true },
 };
 #undef RECORD
 
@@ -165,9 +169,11 @@ static const struct key top_keys[] = {
 	  "Serves /metrics and /health over HTTP" },
 
 	{ "log.level", &choice_type, AT(log_level), "The least that is logged",
-	  .choices = log_levels },
+	  .choices = log_levels,
+	  .live = true },
 	{ "log.lines_per_second", &number_type, AT(log_lines_per_second),
-	  "For each topic and level. Further lines are counted. 0: no limit", 0, 1000000 },
+	  "For each topic and level. Further lines are counted. 0: no limit", 0, 1000000,
+	  .live = true },
 
 	{ "sctp.udp_port", &number_type, AT(sctp.udp_port),
 	  "The local UDP port of the udp transport", PORTS },
@@ -205,9 +211,11 @@ static const struct key top_keys[] = {
 	{ "access.iuh_port", &number_type, AT(iuh_port), "The SCTP port that cells dial",
 	  PORTS },
 	{ "access.admission", &choice_type, AT(settings.access.admission),
-	  "Which cells may register", .choices = admissions },
+	  "Which cells may register", .choices = admissions,
+	  .live = true },
 	{ "access.address_form", &choice_type, AT(settings.access.address_form),
-	  "How transport layer addresses are written for cells", .choices = address_forms },
+	  "How transport layer addresses are written for cells", .choices = address_forms,
+	  .live = true },
 	{ "access.quirks", NULL,
 	  LIST(settings.access.quirks, settings.access.quirk_count,
 	       "Exceptions for some cells. The first that matches applies"),
@@ -236,7 +244,8 @@ static const struct key top_keys[] = {
 	  .fields = &sas_table, .init_record = init_sas },
 
 	{ "user_plane.backend", &backend_type, AT(backend),
-	  "What forwards the bearers. With direct, they bypass the gateway" },
+	  "What forwards the bearers. With direct, they bypass the gateway",
+	  .live = true },
 	{ "user_plane.first_port", &number_type, AT(settings.user_plane.first_port),
 	  "The lowest UDP port for RTP and RTCP", 1024, UINT16_MAX },
 	{ "user_plane.last_port", &number_type, AT(settings.user_plane.last_port),
@@ -314,6 +323,7 @@ bool key_at(const struct key_table *table, size_t index, struct key *key)
 		tunable->meaning,
 		.least = tunable->least,
 		.most = tunable->most,
+		.live = tunable->unit != UNIT_CAPACITY,
 	};
 	return true;
 }

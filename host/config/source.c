@@ -57,6 +57,8 @@ bool source_fail(const struct source *source, const char *path, const char *form
 	va_start(arguments, format);
 	vsnprintf(source->error->text, sizeof(source->error->text), format, arguments);
 	va_end(arguments);
+	if (!source->file)
+		return FAIL_AT(source->error, "%s: ", path);
 	return FAIL_AT(source->error, "%s:%u: %s%s", source->file, nearest_line(source, path), path,
 		       path[0] ? ": " : "");
 }

@@ -4,7 +4,7 @@
 #include "host/config/key.h"
 
 struct source {
-	const char *file;
+	const char *file; /* NULL for values that come from no file */
 	struct error *error;
 	size_t count;
 	struct place {

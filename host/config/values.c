@@ -180,7 +180,7 @@ static bool parse_text(const struct key *key, const char *text, void *value)
 
 	if (size == 0 || size >= key->size)
 		return false;
-	memcpy(value, text, size + 1);
+	strncpy(value, text, key->size); /* pads it, so that equal texts are equal values */
 	return true;
 }
 
@@ -207,7 +207,7 @@ static struct phrase expect_name(const struct key *key)
 	return phrase("at most %zu letters, digits, '-', '_' or '.'", key->size - 1);
 }
 
-const struct value_type name_type = { parse_name, NULL, NULL, expect_name };
+const struct value_type name_type = { parse_name, format_text, NULL, expect_name };
 
 static bool parse_backend(const struct key *key, const char *text, void *value)
 {
@@ -246,8 +246,15 @@ static bool parse_address(const struct key *key, const char *text, void *value)
 	return ip_parse(text, value) && is_unicast(value);
 }
 
+static struct phrase format_address(const struct key *key, const void *value)
+{
+	(void)key;
+	return phrase("%s", ip_text(value).text);
+}
+
 const struct value_type address_type = {
 	.parse = parse_address,
+	.format = format_address,
 	.expected = "an IPv4 or IPv6 address (no wildcard, multicast or IPv6 link-local one)",
 };
 
@@ -270,8 +277,17 @@ static bool parse_endpoint(const struct key *key, const char *text, void *value)
 	       bracketed != ip_is_v4(&endpoint->address);
 }
 
+static struct phrase format_endpoint(const struct key *key, const void *value)
+{
+	const struct endpoint *endpoint = value;
+
+	(void)key;
+	return phrase("%s", endpoint->port ? endpoint_text(endpoint).text : "");
+}
+
 const struct value_type endpoint_type = {
 	.parse = parse_endpoint,
+	.format = format_endpoint,
 	.expected = "an address and a port, such as \"127.0.0.1:9169\" or \"[::1]:9169\"",
 };
 
@@ -281,8 +297,16 @@ static bool parse_plmn(const struct key *key, const char *text, void *value)
 	return plmn_parse(text, value);
 }
 
-const struct value_type plmn_type = { .parse = parse_plmn,
-				      .expected = "MCC-MNC, such as \"001-01\"" };
+static struct phrase format_plmn(const struct key *key, const void *value)
+{
+	return phrase("%s", plmn_text(load(key, value)).text);
+}
+
+const struct value_type plmn_type = {
+	.parse = parse_plmn,
+	.format = format_plmn,
+	.expected = "MCC-MNC, such as \"001-01\"",
+};
 
 static bool parse_point_code(const struct key *key, const char *text, void *value)
 {
@@ -290,8 +314,14 @@ static bool parse_point_code(const struct key *key, const char *text, void *valu
 	return point_code_parse(text, value);
 }
 
+static struct phrase format_point_code(const struct key *key, const void *value)
+{
+	return phrase("%s", point_code_text(load(key, value)).text);
+}
+
 const struct value_type point_code_type = {
 	.parse = parse_point_code,
+	.format = format_point_code,
 	.expected = "a point code: 3.8.3 bits, such as \"0.23.5\", or a number up to 16383",
 };
 
@@ -303,6 +333,7 @@ static bool parse_global_title(const struct key *key, const char *text, void *va
 
 const struct value_type global_title_type = {
 	.parse = parse_global_title,
+	.format = format_text,
 	.expected = "an E.164 number of at most 15 digits",
 };
 
@@ -321,7 +352,17 @@ static bool parse_nri(const struct key *key, const char *text, void *value)
 	return true;
 }
 
+static struct phrase format_nri(const struct key *key, const void *value)
+{
+	const struct nri_range *range = value;
+
+	(void)key;
+	return range->first == range->last ? phrase("%u", range->first)
+					   : phrase("%u-%u", range->first, range->last);
+}
+
 const struct value_type nri_type = {
 	.parse = parse_nri,
+	.format = format_nri,
 	.expected = "an NRI up to 1023, or a rising range such as \"0-511\"",
 };

@@ -8,8 +8,10 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "host/base/capabilities.h"
 #include "host/base/sockets.h"
 #include "host/daemon/cells.h"
+#include "host/daemon/privileges.h"
 #include "host/daemon/provisioner.h"
 #include "host/management/metrics.h"
 #include "host/management/server.h"
@@ -23,6 +25,8 @@ static bool port_send(void *context, association_id association, uint32_t ppid, 
 {
 	struct daemon *daemon = context;
 
+	if (daemon->tracing.is_selecting && ppid == PPID_M3UA)
+		links_trace_sent(&daemon->links, association, message);
 	return transport_send(daemon->transport, association, ppid, stream, message);
 }
 
@@ -58,6 +62,20 @@ static void log_for_transport(void *context, enum log_level level, const char *l
 	port_log(context, level, TOPIC_SCTP, line);
 }
 
+static void log_warning(void *context, const char *line)
+{
+	port_log(context, LEVEL_WARNING, TOPIC_MAIN, line);
+}
+
+static void reload(struct daemon *daemon)
+{
+	struct error logged;
+
+	if (!daemon->stopping)
+		tuning_reload(daemon, &(struct tuner){ "SIGHUP", NULL, log_warning, daemon },
+			      &logged);
+}
+
 static void on_signal(struct loop_watch *watch, uint32_t events)
 {
 	struct daemon *daemon = container_of(watch, struct daemon, signals);
@@ -67,8 +85,7 @@ static void on_signal(struct loop_watch *watch, uint32_t events)
 	if (read(watch->fd, &info, sizeof(info)) != sizeof(info))
 		return;
 	if (info.ssi_signo == SIGHUP) {
-		DAEMON_LOG(daemon, WARNING, MAIN,
-			   "SIGHUP ignored: a new configuration needs a restart");
+		reload(daemon);
 		return;
 	}
 	DAEMON_LOG(daemon, INFO, MAIN, "stopping on SIG%s", sigabbrev_np((int)info.ssi_signo));
@@ -116,8 +133,7 @@ static bool open_control(struct daemon *daemon, struct error *error)
 				      daemon->loop.now_ms, seed);
 	if (!daemon->gateway)
 		return FAIL(error, "out of memory: lower the values under 'limits'");
-	memset(gateway_runtime(daemon->gateway)->log_levels, daemon->config->log_level,
-	       LOG_TOPIC_COUNT);
+	tuning_apply_log_levels(daemon);
 	return true;
 }
 
@@ -184,6 +200,10 @@ static bool open_all(struct daemon *daemon, struct error *error)
 {
 	if (!watch_signals(daemon, error))
 		return false;
+	if (!capabilities_seal())
+		DAEMON_LOG(daemon, WARNING, MAIN, "cannot keep privileges from child processes");
+	if (!logger_start(&daemon->logger))
+		return FAIL(error, "cannot start the log: %s", strerror(errno));
 	daemon->server = server_new(daemon, error);
 	if (!daemon->server)
 		return FAIL_AT(error, "management.socket: ");
@@ -220,6 +240,7 @@ static void close_all(struct daemon *daemon)
 	close_management(daemon);
 	centres_close(&daemon->centres);
 	pcrf_close(&daemon->pcrf);
+	tracing_close(daemon);
 	if (daemon->gateway)
 		gateway_free(daemon->gateway);
 	transport_free(daemon->transport);
@@ -250,6 +271,12 @@ static void run_rings(struct daemon *daemon)
 	}
 }
 
+/* Rounded up, so that a bucket holds nothing beyond its bound. */
+static uint64_t turn_units(uint64_t since_us)
+{
+	return (monotonic_us() - since_us) / (1000000 / TURN_UNITS_PER_SECOND) + 1;
+}
+
 static void turn(struct daemon *daemon, uint64_t deadline_ms)
 {
 	uint64_t next_ms = daemon->rings_busy ? 0 : gateway_next_ms(daemon->gateway);
@@ -262,10 +289,12 @@ static void turn(struct daemon *daemon, uint64_t deadline_ms)
 	/* A task, such as the end of an association, may have released bearers. */
 	if (ring_peek(&daemon->rings->commands))
 		run_rings(daemon);
+	histogram_add(&daemon->turns, turn_units(daemon->loop.woken_us));
 }
 
 static void stop(struct daemon *daemon)
 {
+	supervisor_tell_stopping(&daemon->supervisor);
 	close_management(daemon);
 	gateway_stop(daemon->gateway);
 	run_rings(daemon);
@@ -278,7 +307,7 @@ static void stop(struct daemon *daemon)
 	DAEMON_LOG(daemon, INFO, MAIN, "stopped");
 }
 
-bool daemon_run(const struct config *config, struct error *error)
+bool daemon_run(struct config *config, const char *path, struct error *error)
 {
 	struct daemon daemon = {
 		.config = config,
@@ -287,6 +316,7 @@ bool daemon_run(const struct config *config, struct error *error)
 			    .lines_per_second = config->log_lines_per_second },
 	};
 
+	tuning_init(&daemon.tuning, config, path);
 	umask(umask(0) | S_IRWXO); /* the store and the socket hold subscribers' identities */
 	raise_descriptor_limit();
 	if (!loop_init(&daemon.loop))
@@ -296,10 +326,12 @@ bool daemon_run(const struct config *config, struct error *error)
 	bool opened = open_all(&daemon, error);
 
 	if (opened) {
+		privileges_drop(&daemon);
 		daemon.loop.now_ms = monotonic_ms();
 		gateway_advance(daemon.gateway, daemon.loop.now_ms);
 		gateway_start(daemon.gateway);
-		logger_announce("hnbgw " HNBGW_VERSION " ready");
+		logger_announce(&daemon.logger, TOPIC_MAIN, "hnbgw " HNBGW_VERSION " ready");
+		supervisor_tell_ready(&daemon.supervisor, &daemon.loop);
 		while (!daemon.stopping)
 			turn(&daemon, LOOP_NEVER);
 		stop(&daemon);

@@ -20,11 +20,34 @@ static bool on_up(void *context, const struct association_info *info, uintptr_t 
 {
 	struct links *links = context;
 
-	links->items[*tag] = (struct link){ .association = info->id, .peer = info->peer.address };
+	links->items[*tag] =
+		(struct link){ .association = info->id, .peer = info->peer.address, .ends = *info };
 	DAEMON_LOG(links->daemon, INFO, SCTP, "link %s: association with %s is up",
 		   settings_of(links, *tag)->name, endpoint_text(&info->peer).text);
 	gateway_link_up(links->daemon->gateway, *tag, info->id, info->outbound_streams);
 	return true;
+}
+
+static void trace(struct links *links, const struct link *link, bool sent, struct bytes bytes)
+{
+	struct traced_message message = {
+		.sent = sent,
+		.ppid = PPID_M3UA,
+		.bytes = bytes,
+		.peer = link->ends.peer,
+		.local = link->ends.local.address,
+		.local_port = link->ends.local.port,
+	};
+
+	trace_core(links->daemon->gateway, &message);
+}
+
+void links_trace_sent(struct links *links, association_id association, struct bytes message)
+{
+	for (unsigned i = 0; i < link_count(links); i++) {
+		if (links->items[i].association == association)
+			trace(links, &links->items[i], true, message);
+	}
 }
 
 static void on_message(void *context, uintptr_t tag, uint32_t ppid, uint16_t stream,
@@ -34,6 +57,8 @@ static void on_message(void *context, uintptr_t tag, uint32_t ppid, uint16_t str
 
 	/* The PPID may be 0, and is for information only (RFC 4666 7.1). */
 	(void)ppid, (void)stream;
+	if (links->daemon->tracing.is_selecting)
+		trace(links, &links->items[tag], false, message);
 	gateway_link_message(links->daemon->gateway, tag, message);
 }
 

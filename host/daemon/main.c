@@ -5,7 +5,6 @@
 #include "host/sctp/worker_process.h"
 #include "host/version.h"
 
-#define DEFAULT_CONFIG "/etc/hnbgw/hnbgw.yaml"
 #define EXIT_USAGE 2
 
 static const char help[] =
@@ -37,7 +36,7 @@ static int run(const char *path, bool only_check)
 	struct error error;
 
 	if (!config_load(&config, path, warn, &early, &error) ||
-	    (!only_check && !daemon_run(&config, &error))) {
+	    (!only_check && !daemon_run(&config, path, &error))) {
 		fprintf(stderr, "hnbgw: %s\n", error.text);
 		return EXIT_FAILURE;
 	}

@@ -2,6 +2,8 @@
 
 #include <stdlib.h>
 
+#include "control/operations/actions.h"
+
 #define RECORDS_PER_SLICE 2048
 
 struct provisioner {
@@ -17,14 +19,20 @@ static bool apply_record(struct gateway *gateway, const struct batch *batch, siz
 	const struct cell_record *cell = batch_at(batch, index);
 	const struct member_record *member = batch_at(batch, index);
 
-	if (!removes)
-		return batch->kind == &cell_records
-			       ? provision_cell(gateway, cell)
-			       : provision_member(gateway, member->csg, member->imsi);
-	if (batch->kind == &cell_records)
-		provision_remove_cell(gateway, bytes_of(cell->identity, cell->identity_size));
-	else
+	if (batch->kind == &member_records && !removes)
+		return provision_member(gateway, member->csg, member->imsi);
+	if (batch->kind == &member_records) {
 		provision_remove_member(gateway, member->csg, member->imsi);
+		return true;
+	}
+
+	struct bytes identity = bytes_of(cell->identity, cell->identity_size);
+
+	if (!removes)
+		return batch->kind == &cell_records ? provision_cell(gateway, cell)
+						    : operate_block_cell(gateway, identity);
+	(batch->kind == &cell_records ? provision_remove_cell : operate_unblock_cell)(gateway,
+										      identity);
 	return true;
 }
 
@@ -93,7 +101,8 @@ static bool load(struct daemon *daemon, struct database *database, const struct 
 		loaded = apply_record(daemon->gateway, &batch, i, false) ||
 			 FAIL(error, "out of memory for the stored %s", kind->many);
 	if (loaded && batch.count)
-		DAEMON_LOG(daemon, INFO, MANAGEMENT, "provisioned %s: %zu", kind->many,
+		DAEMON_LOG(daemon, INFO, MANAGEMENT, "%s %s: %zu",
+			   kind == &block_records ? "blocked" : "provisioned", kind->many,
 			   batch.count);
 	batch_free(&batch);
 	return loaded;
@@ -106,7 +115,8 @@ struct provisioner *provisioner_new(struct daemon *daemon, struct error *error)
 	if (!database)
 		return NULL;
 	if (!load(daemon, database, &cell_records, error) ||
-	    !load(daemon, database, &member_records, error)) {
+	    !load(daemon, database, &member_records, error) ||
+	    !load(daemon, database, &block_records, error)) {
 		database_close(database);
 		return NULL;
 	}

@@ -1,6 +1,6 @@
 #include "host/management/figures.h"
 
-#include "control/inspect.h"
+#include "control/operations/actions.h"
 
 unsigned count_ready_nodes(const struct daemon *daemon)
 {
@@ -41,10 +41,24 @@ void visit_gauges(struct daemon *daemon, figure_visitor *visit, void *context)
 		{ "sccp_connections", "SCCP connections to the core", status.sccp_connections },
 		{ "bearers", "Radio access bearers", status.bearers },
 		{ "legs", "Legs in the user plane", status.legs },
+		{ "draining", "1 while the gateway drains", operate_is_draining(daemon->gateway) },
 	};
 
 	for (size_t i = 0; i < ARRAY_SIZE(gauges); i++)
 		visit(context, gauges[i]);
+}
+
+void visit_capacities(const struct daemon *daemon,
+		      void (*visit)(void *context, struct capacity capacity), void *context)
+{
+	const uint32_t *limits = daemon->config->settings.tunables;
+	struct status_view status;
+
+	inspect_status(daemon->gateway, &status);
+	visit(context, (struct capacity){ "cells", status.cells, limits[TUNABLE_MAX_CELLS] });
+	visit(context, (struct capacity){ "ues", status.ues, limits[TUNABLE_MAX_UES] });
+	visit(context, (struct capacity){ "connections", status.connections,
+					  limits[TUNABLE_MAX_CONNECTIONS] });
 }
 
 static void visit_table(const struct counter_info *table, const uint64_t *values, size_t count,
@@ -77,4 +91,6 @@ void visit_counters(struct daemon *daemon, figure_visitor *visit, void *context)
 		visit_bypass(daemon->bypass, visit, context);
 	visit(context, (struct figure){ "log_lines_suppressed", "Log lines left out for their rate",
 					daemon->logger.suppressed_ever });
+	visit(context, (struct figure){ "log_lines_lost", "Log lines that could not be written",
+					daemon->logger.lost_ever });
 }

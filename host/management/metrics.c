@@ -1,12 +1,12 @@
 #include "host/management/metrics.h"
 
-#include <inttypes.h>
 #include <microhttpd.h>
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "control/inspect.h"
+#include "control/operations/actions.h"
 #include "host/base/sockets.h"
+#include "host/management/exposition.h"
 #include "host/management/figures.h"
 
 #define CONNECTIONS_MAX 64U
@@ -19,62 +19,11 @@ struct metrics {
 	struct loop_task timeout;
 };
 
-static void describe(FILE *out, const char *name, const char *suffix, const char *meaning)
+static const char *health_fault(const struct daemon *daemon)
 {
-	fprintf(out, "# HELP hnbgw_%s%s %s\n# TYPE hnbgw_%s%s %s\n", name, suffix, meaning, name,
-		suffix, suffix[0] ? "counter" : "gauge");
-}
-
-static void print_figure(FILE *out, struct figure figure, const char *suffix)
-{
-	describe(out, figure.name, suffix, figure.meaning);
-	fprintf(out, "hnbgw_%s%s %" PRIu64 "\n", figure.name, suffix, figure.value);
-}
-
-static void print_gauge(void *out, struct figure figure)
-{
-	print_figure(out, figure, "");
-}
-
-static void print_counter(void *out, struct figure figure)
-{
-	print_figure(out, figure, "_total");
-}
-
-/* The configuration allows no character in a name that a label would have to escape. */
-static void print_core(FILE *out, const struct gateway *gateway)
-{
-	struct link_view link;
-	struct node_view node;
-
-	describe(out, "link_active", "", "Whether an M3UA link carries traffic");
-	for (uint32_t cursor = 0; inspect_next_link(gateway, &cursor, &link);)
-		fprintf(out, "hnbgw_link_active{link=\"%s\"} %d\n", link.settings->name,
-			strcmp(link.state, "active") == 0);
-	describe(out, "node_ready", "", "Whether an MSC or SGSN takes connections");
-	for (uint32_t cursor = 0; inspect_next_node(gateway, &cursor, &node);)
-		fprintf(out, "hnbgw_node_ready{node=\"%s\",domain=\"%s\"} %d\n",
-			node.settings->name, domain_name(node.domain),
-			strcmp(node.state, "ready") == 0);
-}
-
-static void print_dataplane(FILE *out, struct driver *driver)
-{
-	struct driver_stats stats;
-
-	driver_read_stats(driver, &stats);
-	print_gauge(out, (struct figure){ "backend_failed",
-					  "Whether software has replaced a back end that failed",
-					  stats.failed_backend != NULL });
-	print_counter(out,
-		      (struct figure){ "fast_path_packets", "Packets that the back end forwarded",
-				       stats.fast_path_packets });
-	print_counter(out, (struct figure){ "slow_path_packets", "Packets that took the slow path",
-					    stats.slow_path_packets });
-	describe(out, "dropped_packets", "_total", "User-plane packets dropped");
-	for (size_t i = 0; i < stats.drop_reasons; i++)
-		fprintf(out, "hnbgw_dropped_packets_total{reason=\"%s\"} %" PRIu64 "\n",
-			stats.drops[i].reason, stats.drops[i].packets);
+	if (!count_ready_nodes(daemon))
+		return "no MSC or SGSN is ready";
+	return operate_is_draining(daemon->gateway) ? "draining" : NULL;
 }
 
 static unsigned print_page(FILE *out, struct daemon *daemon, const char *method, const char *path)
@@ -84,19 +33,16 @@ static unsigned print_page(FILE *out, struct daemon *daemon, const char *method,
 		return MHD_HTTP_NOT_IMPLEMENTED;
 	}
 	if (strcmp(path, "/health") == 0) {
-		bool healthy = count_ready_nodes(daemon) > 0;
+		const char *fault = health_fault(daemon);
 
-		fputs(healthy ? "ok\n" : "no MSC or SGSN is ready\n", out);
-		return healthy ? MHD_HTTP_OK : MHD_HTTP_SERVICE_UNAVAILABLE;
+		fprintf(out, "%s\n", fault ? fault : "ok");
+		return fault ? MHD_HTTP_SERVICE_UNAVAILABLE : MHD_HTTP_OK;
 	}
 	if (strcmp(path, "/metrics") != 0) {
 		fputs("try /metrics or /health\n", out);
 		return MHD_HTTP_NOT_FOUND;
 	}
-	visit_gauges(daemon, print_gauge, out);
-	print_core(out, daemon->gateway);
-	visit_counters(daemon, print_counter, out);
-	print_dataplane(out, daemon->driver);
+	exposition_print(out, daemon);
 	return MHD_HTTP_OK;
 }
 

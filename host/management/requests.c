@@ -2,7 +2,9 @@
 
 #include <stdlib.h>
 
+#include "host/base/text_file.h"
 #include "host/daemon/provisioner.h"
+#include "host/management/calls.h"
 #include "host/management/views.h"
 
 /* A session's errand to the store. */
@@ -48,14 +50,14 @@ static void log_change(struct daemon *daemon, unsigned user, const struct comman
 	struct record_text text;
 
 	if (batch->count != 1) {
-		DAEMON_LOG(daemon, INFO, MANAGEMENT, "user %u: %s: %zu %s", user, command->name,
-			   batch->count, batch->kind->many);
+		logger_announce(&daemon->logger, TOPIC_MANAGEMENT, "user %u: %s: %zu %s", user,
+				command->name, batch->count, batch->kind->many);
 		return;
 	}
 	batch->kind->format(batch_at(batch, 0), &text);
-	DAEMON_LOG(daemon, INFO, MANAGEMENT, "user %u: %s %s%s%s", user, command->name,
-		   text.fields[0], batch->kind->key_count > 1 ? " " : "",
-		   batch->kind->key_count > 1 ? text.fields[1] : "");
+	logger_announce(&daemon->logger, TOPIC_MANAGEMENT, "user %u: %s %s%s%s", user,
+			command->name, text.fields[0], batch->kind->key_count > 1 ? " " : "",
+			batch->kind->key_count > 1 ? text.fields[1] : "");
 }
 
 static void answer_order(struct session *session, struct store_job *job)
@@ -151,6 +153,10 @@ static void carry_out(struct session *session)
 	case ACTION_DEREGISTER:
 		deregister(session);
 		break;
+	case ACTION_CALL:
+	case ACTION_LOCAL:
+		call_answer(session);
+		break;
 	}
 }
 
@@ -168,7 +174,15 @@ static bool take_row(struct batch *batch, const json_t *row, struct error *error
 	return batch_add(batch, fields, error);
 }
 
-static bool take_line(struct session *session, const json_t *line, struct error *error)
+static bool take_count(const struct session *session, const char *option, uint64_t *count,
+		       struct error *error)
+{
+	const char *text = session_option(session, option);
+
+	return !text || number_parse(text, count) || field_fail(error, option, "a number", text);
+}
+
+static bool take_line(struct session *session, json_t *line, struct error *error)
 {
 	const char *name = json_string_value(json_object_get(line, "command"));
 	const char *only = json_string_value(json_object_get(line, "only"));
@@ -189,10 +203,14 @@ static bool take_line(struct session *session, const json_t *line, struct error 
 			return false;
 	}
 	session->request_is_whole = !json_is_true(json_object_get(line, "more"));
-	return true;
+	if (!session->request_is_whole)
+		return true;
+	session->request = json_incref(line);
+	return take_count(session, "limit", &session->rows_wanted, error) &&
+	       take_count(session, "offset", &session->rows_to_skip, error);
 }
 
-void request_take_line(struct session *session, const json_t *line)
+void request_take_line(struct session *session, json_t *line)
 {
 	struct error error;
 

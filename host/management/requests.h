@@ -4,7 +4,7 @@
 #include "host/management/session.h"
 
 /* NULL stands for a line that was not JSON. */
-void request_take_line(struct session *session, const json_t *line);
+void request_take_line(struct session *session, json_t *line);
 void request_tell_progress(struct session *session);
 /* The session is going. A change that has reached the store is completed without it. */
 void request_abandon(struct session *session);

@@ -9,8 +9,12 @@
 
 #define READ_SIZE 32768
 #define ROWS_PER_SLICE 128
+#define PASSES_PER_ROW 8 /* what a row costs, in rows that are passed over */
 #define TICK_MS 200
+#define AWAIT_MS 5
 #define IDLE_LIMIT_MS 60000
+
+static loop_task_handler tick;
 
 static bool reserve(struct buffer *buffer, size_t size)
 {
@@ -90,15 +94,60 @@ void session_list(struct session *session, row_source *next_row)
 	update_interest(session);
 }
 
+const char *session_argument(const struct session *session, size_t index)
+{
+	return json_string_value(
+		json_array_get(json_object_get(session->request, "arguments"), index));
+}
+
+const char *session_option(const struct session *session, const char *name)
+{
+	return json_string_value(
+		json_object_get(json_object_get(session->request, "options"), name));
+}
+
+void session_await(struct session *session, session_poll *poll)
+{
+	session->awaited = poll;
+	loop_schedule(&session->daemon->loop, &session->tick, 0, tick);
+}
+
+/* Takes the row, and returns what it cost. */
+static unsigned offer_row(struct session *session, json_t *rows, json_t *row)
+{
+	if (row == ROW_PASSED_OVER)
+		return 1;
+
+	unsigned cost = json_is_object(row) ? PASSES_PER_ROW : 1;
+
+	if (session->rows_to_skip) {
+		session->rows_to_skip--;
+		json_decref(row);
+	} else {
+		session->rows_wanted--;
+		session->broken |= json_array_append_new(rows, row) != 0;
+	}
+	return cost;
+}
+
 static void make_slice(struct session *session)
 {
 	json_t *rows = json_array();
-	json_t *row = NULL;
+	bool has_more = true;
 
-	for (unsigned i = 0; i < ROWS_PER_SLICE && (row = session->next_row(session)); i++)
-		session->broken |= json_array_append_new(rows, row) != 0;
+	for (unsigned spent = 0; has_more && spent < ROWS_PER_SLICE * PASSES_PER_ROW;) {
+		json_t *row = session->rows_wanted ? session->next_row(session) : NULL;
+
+		has_more = row;
+		if (row)
+			spent += offer_row(session, rows, row);
+	}
+	if (session->answered) {
+		json_decref(rows);
+		return;
+	}
 	session_send(session, json_pack("{s:o}", "rows", rows));
-	if (!row)
+	if (!has_more)
 		session_succeed(session, json_null());
 }
 
@@ -147,12 +196,28 @@ static void take_lines(struct session *session)
 	update_interest(session);
 }
 
+/* There is room for one descriptor, and the kernel closes any others. */
+static ssize_t receive(struct session *session, char *into)
+{
+	_Alignas(struct cmsghdr) char control[CMSG_LEN(sizeof(int))];
+	struct msghdr message = {
+		.msg_iov = &(struct iovec){ into, READ_SIZE },
+		.msg_iovlen = 1,
+		.msg_control = control,
+		.msg_controllen = session->passed_fd < 0 ? sizeof(control) : 0,
+	};
+	ssize_t size = recvmsg(session->watch.fd, &message, MSG_CMSG_CLOEXEC);
+	const struct cmsghdr *passed = size > 0 ? CMSG_FIRSTHDR(&message) : NULL;
+
+	if (passed && passed->cmsg_type == SCM_RIGHTS)
+		memcpy(&session->passed_fd, CMSG_DATA(passed), sizeof(int));
+	return size;
+}
+
 static void on_readable(struct session *session)
 {
 	struct buffer *in = &session->in;
-	ssize_t size = reserve(in, READ_SIZE)
-			       ? recv(session->watch.fd, in->data + in->end, READ_SIZE, 0)
-			       : 0;
+	ssize_t size = reserve(in, READ_SIZE) ? receive(session, in->data + in->end) : 0;
 
 	if (size > 0) {
 		in->end += size;
@@ -188,7 +253,9 @@ static void tick(struct loop_task *task)
 	}
 	if (session->order && session->out.start == session->out.end)
 		request_tell_progress(session);
-	loop_schedule(loop, task, TICK_MS, tick);
+	if (session->awaited && !session->answered)
+		session->awaited(session);
+	loop_schedule(loop, task, session->awaited ? AWAIT_MS : TICK_MS, tick);
 }
 
 void session_open(struct daemon *daemon, struct list *sessions, int fd)
@@ -205,6 +272,8 @@ void session_open(struct daemon *daemon, struct list *sessions, int fd)
 	}
 	session->daemon = daemon;
 	session->user = peer.uid;
+	session->passed_fd = -1;
+	session->rows_wanted = UINT64_MAX;
 	session->active_ms = daemon->loop.now_ms;
 	list_add(sessions, &session->in_server);
 	loop_schedule(&daemon->loop, &session->tick, TICK_MS, tick);
@@ -219,6 +288,10 @@ void session_free(struct session *session)
 	loop_cancel(&session->tick);
 	loop_unwatch(&session->daemon->loop, &session->watch);
 	close(session->watch.fd);
+	if (session->passed_fd >= 0)
+		close(session->passed_fd);
+	json_decref(session->request);
+	free(session->scratch);
 	batch_free(&session->batch);
 	free(session->in.data);
 	free(session->out.data);

@@ -1,122 +1,11 @@
 #include "host/management/views.h"
 
 #include "control/inspect.h"
+#include "host/management/calls.h"
+#include "host/management/fields.h"
 #include "host/management/figures.h"
+#include "host/management/listings.h"
 #include "host/version.h"
-
-static void set(json_t *object, const char *key, json_t *value)
-{
-	json_object_set_new_nocheck(object, key, value);
-}
-
-static void set_number(json_t *object, const char *key, uint64_t number)
-{
-	set(object, key, json_integer((json_int_t)number));
-}
-
-static void set_optional(json_t *object, const char *key, bool is_set, uint64_t number)
-{
-	set(object, key, is_set ? json_integer((json_int_t)number) : json_null());
-}
-
-static void set_text(json_t *object, const char *key, const char *text)
-{
-	set(object, key, text && text[0] ? json_string(text) : json_null());
-}
-
-static void set_identity(json_t *object, const char *key, struct bytes identity)
-{
-	char text[IDENTITY_TEXT_SIZE];
-
-	identity_format(text, identity);
-	set_text(object, key, text);
-}
-
-static json_t *next_cell(struct session *session)
-{
-	struct cell_view cell;
-
-	if (!inspect_next_cell(session->daemon->gateway, &session->cursor, &cell))
-		return NULL;
-
-	json_t *row = json_object();
-
-	set_identity(row, "identity", cell.identity);
-	set_text(row, "address", ip_text(&cell.peer.address).text);
-	set_number(row, "port", cell.peer.port);
-	set_text(row, "plmn", plmn_text(cell.plmn).text);
-	set_number(row, "cell_id", cell.cell_id);
-	set_number(row, "lac", cell.lac);
-	set_number(row, "rac", cell.rac);
-	set_number(row, "sac", cell.sac);
-	set_text(row, "mode", cell.access_mode);
-	set_optional(row, "csg", cell.has_csg, cell.csg);
-	set_number(row, "ues", cell.ues);
-	set_number(row, "uptime_seconds", cell.registered_ms / 1000);
-	return row;
-}
-
-static json_t *next_ue(struct session *session)
-{
-	struct ue_view ue;
-
-	if (!inspect_next_ue(session->daemon->gateway, &session->cursor, &ue))
-		return NULL;
-
-	json_t *row = json_object();
-
-	set_number(row, "context_id", ue.context_id);
-	set_identity(row, "hnb", ue.cell_identity);
-	set_text(row, "imsi", imsi_text(ue.imsi).text);
-	set_identity(row, "identity", bytes_of(ue.identity, strlen(ue.identity)));
-	set(row, "emergency", json_boolean(ue.emergency));
-	set_text(row, "msc", ue.nodes[DOMAIN_CS]);
-	set_text(row, "sgsn", ue.nodes[DOMAIN_PS]);
-	return row;
-}
-
-static json_t *end_json(enum cn_domain domain, const struct bearer_end_view *end)
-{
-	if (!ip_is_set(&end->address))
-		return json_null();
-	return json_pack("{s:s, s:I}", "address", ip_text(&end->address).text,
-			 domain == DOMAIN_CS ? "port" : "teid", (json_int_t)end->port_or_teid);
-}
-
-static void set_traffic(json_t *row, const char *key, struct driver *driver, uint32_t leg)
-{
-	struct driver_leg_stats stats = { 0 };
-
-	if (leg)
-		driver_read_leg_stats(driver, leg, &stats);
-	set(row, key,
-	    json_pack("{s:I, s:I}", "packets", (json_int_t)stats.packets, "bytes",
-		      (json_int_t)stats.bytes));
-}
-
-static json_t *next_bearer(struct session *session)
-{
-	struct bearer_view bearer;
-
-	if (!inspect_next_bearer(session->daemon->gateway, &session->cursor, &bearer))
-		return NULL;
-
-	json_t *row = json_object();
-
-	set_number(row, "context_id", bearer.context_id);
-	set_identity(row, "hnb", bearer.cell_identity);
-	set_text(row, "imsi", imsi_text(bearer.imsi).text);
-	set_text(row, "domain", domain_name(bearer.domain));
-	set_number(row, "rab_id", bearer.rab_id);
-	set_text(row, "state", bearer.state);
-	set(row, "cell", end_json(bearer.domain, &bearer.cell));
-	set(row, "access_local", end_json(bearer.domain, &bearer.access_local));
-	set(row, "core_local", end_json(bearer.domain, &bearer.core_local));
-	set(row, "core", end_json(bearer.domain, &bearer.core));
-	set_traffic(row, "uplink", session->daemon->driver, bearer.uplink_leg);
-	set_traffic(row, "downlink", session->daemon->driver, bearer.downlink_leg);
-	return row;
-}
 
 static void set_figure(void *object, struct figure figure)
 {
@@ -129,6 +18,7 @@ static void fill_status(struct daemon *daemon, json_t *view)
 	set_number(view, "rnc_id", daemon->config->settings.rnc_id);
 	set_text(view, "plmn", plmn_text(daemon->config->settings.plmn).text);
 	set_text(view, "transport", transport_names[daemon->config->sctp.kind]);
+	set(view, "config_file", foreign_json(daemon->tuning.full_path));
 	visit_gauges(daemon, set_figure, view);
 }
 
@@ -294,9 +184,12 @@ static const struct view {
 	row_source *next_row;
 } views[] = {
 	{ "show status", fill_status, NULL },
-	{ "show hnbs", NULL, next_cell },
-	{ "show ues", NULL, next_ue },
-	{ "show bearers", NULL, next_bearer },
+	{ "show hnbs", NULL, next_cell_row },
+	{ "show ues", NULL, next_ue_row },
+	{ "show bearers", NULL, next_bearer_row },
+	{ "show busiest", NULL, next_busiest_row },
+	{ "show rejects", NULL, next_reject_row },
+	{ "show releases", NULL, next_release_row },
 	{ "show core", fill_core, NULL },
 	{ "show positioning", fill_positioning, NULL },
 	{ "show iur", fill_iur, NULL },

@@ -6,6 +6,7 @@
 #include <stdlib.h>
 #include <usrsctp.h>
 
+#include "host/base/capabilities.h"
 #include "host/sctp/callouts.h"
 #include "host/sctp/packet.h"
 #include "host/sctp/paths.h"
@@ -213,6 +214,7 @@ bool engine_start(const struct transport_config *config, engine_output *output, 
 
 	/* It starts one idle thread all the same, which must not take the program's signals. */
 	sigfillset(&all);
+	sigdelset(&all, CAPABILITIES_SIGNAL);
 	pthread_sigmask(SIG_SETMASK, &all, &before);
 	usrsctp_init_nothreads(0, on_packet, NULL);
 	pthread_sigmask(SIG_SETMASK, &before, NULL);

@@ -198,3 +198,26 @@ const struct record_kind cell_records = {
 	.format = format,
 	.normalise_first = normalise_first,
 };
+
+static bool parse_block(const char *const fields[], void *record, struct error *error)
+{
+	struct cell_record *cell = record;
+
+	*cell = (struct cell_record){ 0 };
+	cell->identity_size = identity_parse(cell->identity, fields[IDENTITY]);
+	return cell->identity_size ||
+	       field_fail(error, "identity", "1 to 255 bytes", fields[IDENTITY]);
+}
+
+const struct record_kind block_records = {
+	.table = "blocked",
+	.one = "blocked cell",
+	.many = "cells",
+	.size = sizeof(struct cell_record),
+	.column_count = 1,
+	.key_count = 1,
+	.columns = { [IDENTITY] = { "identity", COLUMN_TEXT, NULL } },
+	.parse = parse_block,
+	.format = format,
+	.normalise_first = normalise_first,
+};

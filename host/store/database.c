@@ -26,6 +26,7 @@ static const char *const migrations[DATABASE_SCHEMA_VERSION] = {
 	" WITHOUT ROWID;"
 	"CREATE TABLE members (csg INTEGER, imsi TEXT, PRIMARY KEY (csg, imsi)) WITHOUT ROWID;"
 	"PRAGMA user_version = 1",
+	"CREATE TABLE blocked (identity TEXT PRIMARY KEY) WITHOUT ROWID; PRAGMA user_version = 2",
 };
 
 static bool fail(const struct database *database, struct error *error)

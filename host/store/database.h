@@ -6,7 +6,7 @@
 #include "host/store/records.h"
 
 #define DATABASE_FILE "provisioning.db"
-#define DATABASE_SCHEMA_VERSION 1
+#define DATABASE_SCHEMA_VERSION 2
 
 struct database;
 

@@ -1,5 +1,5 @@
 /*
- * The two kinds of record that operators provision. The command line, CSV, the management socket
+ * The kinds of record that operators provision. The command line, CSV, the management socket
  * and the database all hold a record as the same columns of text, where "" means "not set".
  */
 #pragma once
@@ -52,7 +52,8 @@ union any_record {
 	struct member_record member;
 };
 
-extern const struct record_kind cell_records, member_records;
+/* A block is a cell_record with nothing but its identity. */
+extern const struct record_kind cell_records, member_records, block_records;
 
 struct batch {
 	const struct record_kind *kind;
@@ -68,7 +69,7 @@ static inline void *batch_at(const struct batch *batch, size_t index)
 bool batch_add(struct batch *batch, const char *const fields[], struct error *error);
 void batch_free(struct batch *batch);
 
-/* For the two kinds' parsers. */
+/* For the kinds' parsers. */
 bool field_fail(struct error *error, const char *column, const char *expected, const char *found);
 bool field_parse_csg(const char *text, uint32_t *csg, struct error *error);
 /* Such as 2.62E+14, which is what a spreadsheet leaves of a long number. */

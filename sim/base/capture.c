@@ -5,7 +5,7 @@
 #include <pcap/pcap.h>
 #include <stdlib.h>
 
-#include "sim/base/inet.h"
+#include "host/base/inet.h"
 #include "sim/base/sim.h"
 
 #define PACKET_MAX 65535

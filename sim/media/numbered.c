@@ -3,7 +3,7 @@
 #include <netinet/ip_icmp.h>
 
 #include "control/base/hash.h"
-#include "sim/base/inet.h"
+#include "host/base/inet.h"
 
 #define STAMP_SIZE 5
 #define SILENCE_EVERY 8

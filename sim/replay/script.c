@@ -4,8 +4,8 @@
 #include <pcap/pcap.h>
 #include <stdlib.h>
 
+#include "host/base/inet.h"
 #include "host/sctp/packet.h"
-#include "sim/base/inet.h"
 #include "sim/base/sim.h"
 
 #define CHUNK_HEADER_SIZE 4

@@ -10,7 +10,7 @@ import tempfile
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
-BIN = Path(os.environ.get("HNBGW_BIN", ROOT / "build/sanitize/bin"))
+BIN = Path(os.environ.get("HNBGW_BIN", ROOT / "build/sanitize/bin")).resolve()
 SANITIZER_REPORT = re.compile(r"Sanitizer|runtime error:")
 
 

@@ -37,13 +37,6 @@ def test_a_signal_shuts_every_association_down(site, number):
     assert not site.gateway.socket_path.exists()
 
 
-def test_a_hangup_changes_nothing(site):
-    cell = site.cell()
-    site.gateway.process.send_signal(signal.SIGHUP)
-    site.gateway.expect_log("SIGHUP ignored")
-    cell.register_ue()
-
-
 def test_after_a_kill_it_starts_again_and_aborts_what_it_no_longer_knows(site):
     cell = site.cell()
     site.gateway.kill()

@@ -7,8 +7,7 @@ import socket
 import pytest
 
 from harness.daemon import BIN, ROOT
-
-METRICS = ("127.0.0.1", 9169)
+from harness.metrics import MANAGEMENT, http_get, samples
 
 
 def client(site):
@@ -16,13 +15,6 @@ def client(site):
     sock.settimeout(30)
     sock.connect(str(site.gateway.socket_path))
     return sock
-
-
-def http_get(site, path):
-    with site.network.gateway.entered(), socket.create_connection(METRICS, 30) as sock:
-        sock.sendall(f"GET {path} HTTP/1.0\r\n\r\n".encode())
-        head, body = sock.makefile(newline="").read().split("\r\n\r\n", 1)
-    return int(head.split()[1]), body
 
 
 def test_a_call_is_seen_in_every_view(site):
@@ -120,21 +112,18 @@ def test_the_cli_says_why_it_fails(loop, tmp_path, words, status, message):
 def test_the_manual_has_every_command_and_option(loop):
     page = (ROOT / "docs/cli.md").read_text()
     entries = re.findall(
-        r"^  (--[a-z-]+|[a-z]+ [a-z]+)", loop.run([BIN / "hnbgwctl", "--help"]).stdout, re.M
+        r"^  (--[a-z-]+|[a-z]+(?: [a-z]+)?)", loop.run([BIN / "hnbgwctl", "--help"]).stdout, re.M
     )
     assert len(entries) > 20
     assert [entry for entry in entries if f"`{entry}" not in page] == []
 
 
 def test_metrics_and_health_follow_the_gateway(start):
-    site = start(management={"metrics": "{}:{}".format(*METRICS)})
+    site = start(management=MANAGEMENT)
     site.cell()
-    status, body = http_get(site, "/metrics")
-    samples = [line.split(" ") for line in body.splitlines() if not line.startswith("#")]
-    values = dict(samples)
-    assert (status, len(values)) == (200, len(samples))
+    values = samples(site)
     assert all(re.fullmatch(r'hnbgw_[a-z0-9_]+(\{(\w+="[^"]*",?)+\})?', name) for name in values)
-    assert values["hnbgw_cells"] == values['hnbgw_link_active{link="stp0"}'] == "1"
+    assert values["hnbgw_cells"] == values['hnbgw_link_active{link="stp0"}'] == 1
     assert {f"hnbgw_{name}_total" for name in site.gateway.show("counters")} <= values.keys()
     assert (http_get(site, "/health")[0], http_get(site, "/other")[0]) == (200, 404)
     site.link.fail()

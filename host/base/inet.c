@@ -1,4 +1,4 @@
-#include "sim/base/inet.h"
+#include "host/base/inet.h"
 
 #include <netinet/in.h>
 

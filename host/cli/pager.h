@@ -1,0 +1,8 @@
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+
+/* Shows text that overflows a terminal through $PAGER, or less. False if it is still to be shown.
+ */
+bool pager_show(const char *text, size_t size);
