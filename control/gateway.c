@@ -91,9 +91,13 @@ void gateway_advance(struct gateway *gateway, uint64_t now_ms)
 
 uint64_t gateway_next_ms(const struct gateway *gateway)
 {
-	if (requests_have_work(&gateway->broadcast) || policy_has_work(&gateway->policy))
+	uint64_t timers_ms = timers_next_ms(&gateway->runtime);
+	uint64_t slice_ms =
+		policy_has_work(&gateway->policy) ? 0 : requests_next_ms(&gateway->broadcast);
+
+	if (slice_ms < gateway->runtime.now_ms)
 		return gateway->runtime.now_ms;
-	return timers_next_ms(&gateway->runtime);
+	return slice_ms < timers_ms ? slice_ms : timers_ms;
 }
 
 void gateway_run_rings(struct gateway *gateway)

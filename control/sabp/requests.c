@@ -7,9 +7,12 @@
 #include "control/sabp/centres.h"
 #include "control/state.h"
 
-/* A step looks up or writes one area. Sending to a cell costs many, so a slice sends 16. */
+/* A step looks up or writes one area. A message to a cell or to the centre costs many. */
 #define SLICE_STEPS 1024
-#define SEND_STEPS 64
+#define SEND_STEPS 52
+/* Sending only queues, so without a pace the messages of calls would wait behind a whole request.
+ */
+#define CELLS_PER_MS 20
 /* For each cell, on average. When they are used up, later requests wait their turn. */
 #define QUESTIONS_PER_CELL 8
 
@@ -27,6 +30,8 @@ struct request {
 	struct centre *centre; /* NULL once it has gone */
 	struct list questions;
 	uint32_t area_count, next_area;
+	uint32_t asked_cells;
+	uint64_t rests_until_ms;
 	struct area_result *results; /* one allocation with the three that follow */
 	uint8_t *areas, *for_cell, *diagnostics;
 	size_t for_cell_size, area_offset, diagnostics_size;
@@ -273,6 +278,8 @@ static void ask_next_cell(struct gateway *gateway, struct request *request)
 	list_add(&cell->iu.broadcast.questions, &question->at_cell);
 	broadcast->next_cell = cell_at(cell->iu.broadcast.in_area.next);
 	sai_store(request->for_cell + request->area_offset, cell->iu.broadcast.area->sai);
+	if (++request->asked_cells % CELLS_PER_MS == 0)
+		request->rests_until_ms = gateway->runtime.now_ms + 1;
 	COUNT(&gateway->runtime, SABP_TO_CELLS);
 	cell_send(gateway, cell, PPID_SABP, bytes_of(request->for_cell, request->for_cell_size));
 }
@@ -348,22 +355,27 @@ static unsigned go_on_answering(struct gateway *gateway, struct request *request
 	return SEND_STEPS;
 }
 
-static bool can_ask(const struct broadcast *broadcast)
+static uint64_t next_asking_ms(const struct broadcast *broadcast)
 {
-	return broadcast->asking.order.count &&
-	       (!broadcast->next_cell || broadcast->questions.live < broadcast->questions.capacity);
+	const struct request *request = line_first(&broadcast->asking, struct request, in_line);
+
+	if (!request ||
+	    (broadcast->next_cell && broadcast->questions.live == broadcast->questions.capacity))
+		return TIMER_NEVER;
+	return request->rests_until_ms;
 }
 
-bool requests_have_work(const struct broadcast *broadcast)
+uint64_t requests_next_ms(const struct broadcast *broadcast)
 {
-	return can_ask(broadcast) || broadcast->answering.order.count;
+	return broadcast->answering.order.count ? 0 : next_asking_ms(broadcast);
 }
 
 void requests_work(struct gateway *gateway)
 {
 	struct broadcast *broadcast = &gateway->broadcast;
 
-	for (unsigned steps = 0; steps < SLICE_STEPS && can_ask(broadcast);)
+	for (unsigned steps = 0;
+	     steps < SLICE_STEPS && next_asking_ms(broadcast) <= gateway->runtime.now_ms;)
 		steps += go_on_asking(gateway,
 				      line_first(&broadcast->asking, struct request, in_line));
 	for (unsigned steps = 0; steps < SLICE_STEPS && broadcast->answering.order.count;)

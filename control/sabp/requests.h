@@ -27,5 +27,5 @@ bool requests_take_answer(struct gateway *gateway, struct cell *cell,
 void requests_forget_cell(struct gateway *gateway, struct cell *cell);
 
 /* The work is done in slices, each too short to delay a call. */
-bool requests_have_work(const struct broadcast *broadcast);
+uint64_t requests_next_ms(const struct broadcast *broadcast); /* or TIMER_NEVER */
 void requests_work(struct gateway *gateway);

@@ -3,10 +3,11 @@
 
 #include "control/hnbap/procedures.h"
 #include "control/inspect.h"
+#include "control/sabp/requests.h"
 #include "tests/unit/hnbap/rig.h"
 
 #define CELLS 50000
-#define MOST_SENT_IN_A_SLICE 16
+#define CELLS_PER_MS 20
 #define CENTRE 1
 
 static struct seen {
@@ -122,11 +123,12 @@ static unsigned work(void)
 {
 	unsigned slices = 0;
 
-	for (; gateway_next_ms(rig.gateway) <= rig.gateway->runtime.now_ms; slices++) {
+	for (; requests_next_ms(&rig.gateway->broadcast) != TIMER_NEVER; slices++) {
 		unsigned before = seen.sent;
 
-		rig_wait(0);
-		assert_in_range(seen.sent - before, 0, MOST_SENT_IN_A_SLICE);
+		assert_in_range(gateway_next_ms(rig.gateway) - rig.gateway->runtime.now_ms, 0, 1);
+		rig_wait(1);
+		assert_in_range(seen.sent - before, 0, CELLS_PER_MS);
 	}
 	return slices;
 }
@@ -167,11 +169,12 @@ static void cells_may_leave_an_area_while_it_is_being_asked(void **state)
 	start(100, 100);
 	ask(1);
 	rig_wait(0);
-	assert_int_equal(seen.sent, MOST_SENT_IN_A_SLICE);
+	rig_wait(0);
+	assert_int_equal(seen.sent, CELLS_PER_MS);
 	for (unsigned i = 90; i >= 10; i--)
 		cell_close(rig.gateway, seen.cells[i]);
 	work();
-	assert_int_equal(seen.sent, MOST_SENT_IN_A_SLICE + 10);
+	assert_int_equal(seen.sent, CELLS_PER_MS + 10);
 	rig_wait(SECONDS(10));
 	work();
 	assert_int_equal(seen.answer_kind, PDU_UNSUCCESSFUL);
@@ -183,9 +186,10 @@ static void requests_wait_their_turn_behind_silent_cells(void **state)
 {
 	(void)state;
 	start(4, 1);
-	for (unsigned i = 0; i < 20; i++)
+	for (unsigned i = 0; i < 20; i++) {
 		ask(4);
-	work();
+		work();
+	}
 	assert_in_range(seen.sent, 4, 20 * 4 - 1);
 	for (unsigned i = 0; i < 3; i++) {
 		rig_wait(SECONDS(10));
