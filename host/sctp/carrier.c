@@ -1,13 +1,16 @@
 #include "host/sctp/carrier.h"
 
 #include <errno.h>
+#include <linux/filter.h>
 #include <stdlib.h>
 #include <unistd.h>
 
 #include "drivers/bypass/packet_port.h"
 #include "host/base/sockets.h"
+#include "host/sctp/packet.h"
 
 #define BATCH 64
+#define INIT_BATCH 8 /* each brings several more packets, which must not fall behind */
 #define PACKET_MAX 65536
 #define SOCKET_BUFFER_SIZE (8 << 20) /* holds the INITs of thousands of cells that dial at once */
 
@@ -16,6 +19,7 @@ struct carrier {
 	struct carriers *carriers;
 	struct ip_address address;
 	struct loop_watch watch; /* unused if there is no socket */
+	struct loop_watch inits; /* a raw socket of their own */
 };
 
 struct slot {
@@ -140,14 +144,12 @@ uint8_t *carrier_queue(struct carrier *carrier, const struct endpoint *to, size_
 	return slot->data.iov_base;
 }
 
-static void receive(struct loop_watch *watch, uint32_t events)
+static void receive_batch(struct carrier *carrier, int fd, unsigned most)
 {
-	struct carrier *carrier = container_of(watch, struct carrier, watch);
 	struct carriers *carriers = carrier->carriers;
 	bool raw = transport_is_raw(carriers->transport->config.kind);
-	int count = recvmmsg(watch->fd, carriers->in_headers, BATCH, 0, NULL);
+	int count = recvmmsg(fd, carriers->in_headers, most, 0, NULL);
 
-	(void)events;
 	for (int i = 0; i < count; i++) {
 		struct endpoint from = socket_address_endpoint(&carriers->in[i].peer);
 		uint8_t *packet = carriers->in_data[i];
@@ -160,6 +162,18 @@ static void receive(struct loop_watch *watch, uint32_t events)
 		carriers->handler(carriers->context, carrier, &from, packet + header,
 				  carriers->in_headers[i].msg_len - header);
 	}
+}
+
+static void receive(struct loop_watch *watch, uint32_t events)
+{
+	(void)events;
+	receive_batch(container_of(watch, struct carrier, watch), watch->fd, BATCH);
+}
+
+static void receive_inits(struct loop_watch *watch, uint32_t events)
+{
+	(void)events;
+	receive_batch(container_of(watch, struct carrier, inits), watch->fd, INIT_BATCH);
 }
 
 static struct carrier *find_carrier(const struct carriers *carriers,
@@ -217,6 +231,14 @@ struct carriers *carriers_new(struct sctp_transport *transport, carrier_handler 
 	return NULL;
 }
 
+static void close_socket(struct carriers *carriers, struct loop_watch *watch)
+{
+	if (!watch->handler)
+		return;
+	loop_unwatch(carriers->transport->loop, watch);
+	close(watch->fd);
+}
+
 void carriers_free(struct carriers *carriers)
 {
 	if (!carriers)
@@ -226,10 +248,8 @@ void carriers_free(struct carriers *carriers)
 	if (carriers->transport->config.port)
 		loop_unwatch(carriers->transport->loop, &carriers->port_watch);
 	list_for_each(carrier, &carriers->all, struct carrier, in_carriers) {
-		if (has_sockets(carriers)) {
-			loop_unwatch(carriers->transport->loop, &carrier->watch);
-			close(carrier->watch.fd);
-		}
+		close_socket(carriers, &carrier->watch);
+		close_socket(carriers, &carrier->inits);
 		free(carrier);
 	}
 	free(carriers);
@@ -272,17 +292,59 @@ static int open_socket(const struct transport_config *config, const struct ip_ad
 	return -1;
 }
 
-static bool watch_socket(struct carriers *carriers, struct carrier *carrier,
-			 const struct ip_address *address, struct error *error)
+/* A raw IPv4 socket sees the IP header, and an IPv6 one does not. */
+static bool filter_inits(int fd, const struct ip_address *address, bool keeps_inits)
 {
-	int fd = open_socket(&carriers->transport->config, address, error);
+	const uint32_t init_size = keeps_inits ? PACKET_MAX : 0,
+		       other_size = PACKET_MAX - init_size;
+	struct sock_filter code[] = {
+		BPF_STMT(BPF_LDX | (ip_is_v4(address) ? BPF_B | BPF_MSH : BPF_IMM), 0),
+		BPF_STMT(BPF_LD | BPF_LEN, 0),
+		BPF_STMT(BPF_ALU | BPF_SUB | BPF_X, 0),
+		BPF_JUMP(BPF_JMP | BPF_JGT | BPF_K, PACKET_CHUNK_TYPE, 0, 3),
+		BPF_STMT(BPF_LD | BPF_B | BPF_IND, PACKET_CHUNK_TYPE),
+		BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, CHUNK_INIT, 0, 1),
+		BPF_STMT(BPF_RET | BPF_K, init_size),
+		BPF_STMT(BPF_RET | BPF_K, other_size),
+	};
+	struct sock_fprog program = { ARRAY_SIZE(code), code };
+
+	return setsockopt(fd, SOL_SOCKET, SO_ATTACH_FILTER, &program, sizeof(program)) == 0;
+}
+
+static bool watch_socket(struct carriers *carriers, struct loop_watch *watch,
+			 const struct ip_address *address, loop_watch_handler *handler,
+			 struct error *error)
+{
+	const struct transport_config *config = &carriers->transport->config;
+	int fd = open_socket(config, address, error);
 
 	if (fd < 0)
 		return false;
-	if (loop_watch(carriers->transport->loop, &carrier->watch, fd, EPOLLIN, receive))
+	if ((!transport_is_raw(config->kind) ||
+	     filter_inits(fd, address, handler == receive_inits)) &&
+	    loop_watch(carriers->transport->loop, watch, fd, EPOLLIN, handler))
 		return true;
+	error_set(error, "cannot set up a socket: %s", strerror(errno));
 	close(fd);
-	return FAIL(error, "out of memory");
+	*watch = (struct loop_watch){ 0 };
+	return false;
+}
+
+/*
+ * When every cell dials at once, their INITs would crowd all else out of one queue: no handshake
+ * would end, and cells that are up would be lost. So the kernel queues them apart.
+ */
+static bool watch_sockets(struct carriers *carriers, struct carrier *carrier,
+			  const struct ip_address *address, struct error *error)
+{
+	if (!watch_socket(carriers, &carrier->watch, address, receive, error))
+		return false;
+	if (!transport_is_raw(carriers->transport->config.kind) ||
+	    watch_socket(carriers, &carrier->inits, address, receive_inits, error))
+		return true;
+	close_socket(carriers, &carrier->watch);
+	return false;
 }
 
 struct carrier *carrier_for(struct carriers *carriers, const struct ip_address *address,
@@ -296,7 +358,7 @@ struct carrier *carrier_for(struct carriers *carriers, const struct ip_address *
 	if (!carrier)
 		error_set(error, "out of memory");
 	if (!carrier ||
-	    (has_sockets(carriers) && !watch_socket(carriers, carrier, address, error))) {
+	    (has_sockets(carriers) && !watch_sockets(carriers, carrier, address, error))) {
 		free(carrier);
 		return NULL;
 	}

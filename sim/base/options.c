@@ -230,7 +230,6 @@ static const struct option_row rows[] = {
 	{ "rate", &number, AT(rate), "0", "how many begin in a second; 0: as the window allows",
 	  .most = 10000000 },
 	{ "window", &number, AT(window), "64", "how many may await the gateway", 1, .most = 100000 },
-	{ "storm", &flag, AT(storm), NULL, "all cells dial at once, whatever the window" },
 	{ "hold-time", &number, AT(hold_ms), "1000", "milliseconds that a call lasts, on average",
 	  .most = 86400000 },
 	{ "incoming", &number, AT(incoming_percent), "50", "percent of calls that begin with a page",

@@ -50,7 +50,6 @@ struct options {
 	bool echo_calls;
 
 	uint32_t operations, rate, window, hold_ms, incoming_percent, idle_s;
-	bool storm;
 
 	uint32_t timeout_s;
 	bool ladder, json;

@@ -16,7 +16,8 @@
 
 #define SHUTDOWN_MS 1000
 #define MOST_DELAY_MS 2000
-#define SPARE_ASSOCIATIONS 512 /* for links, and the cells of a replay */
+#define LONGEST_INIT_PAUSE_MS 60000 /* so that it doubles, as at real cells (RFC 9260 5.1) */
+#define SPARE_ASSOCIATIONS 512	    /* for links, and the cells of a replay */
 
 static void on_signal(struct loop_watch *watch, uint32_t events)
 {
@@ -47,6 +48,8 @@ static bool open_sctp(struct sim *sim)
 
 	config.udp_port = sim->options->udp_port;
 	config.max_associations = 2 * sim->options->cell_count + SPARE_ASSOCIATIONS;
+	if (sim->options->command == COMMAND_LOAD)
+		config.dial_interval_ms = LONGEST_INIT_PAUSE_MS;
 	if (sim->options->command == COMMAND_LOAD &&
 	    sim->options->cell_count + SPARE_ASSOCIATIONS > USRSCTP_MAX_ASSOCIATIONS)
 		config.workers = transport_workers_for(sim->options->cell_count);

@@ -12,7 +12,7 @@
 #define FROM_INPUT "-"
 #define INPUT_POLL_MS 10
 #define PROGRESS_MS 1000
-#define STARTS_PER_TURN 1024
+#define STARTS_PER_TURN 64
 #define BUSY_TRIES 64
 /* A prime above any count, so that its multiples visit each subject once, out of order. */
 #define STRIDE 2654435761ULL
@@ -30,6 +30,7 @@ enum phase_flag {
 	NEEDS_CONNECTIONS = 1 << 2,
 	ENDS_CONTEXTS = 1 << 3,
 	ENDS_CONNECTIONS = 1 << 4,
+	NO_WINDOW = 1 << 5,
 };
 
 struct phase {
@@ -63,6 +64,8 @@ static const struct phase phases[] = {
 	  "a handset registers again" },
 	{ "hnb-registrations", load_cell_register, CELLS, ENDS_CONTEXTS | ENDS_CONNECTIONS,
 	  "a cell registers again on its association" },
+	{ "storm", load_cell_connect, CELLS,
+	  ONCE_EACH | ENDS_CONTEXTS | ENDS_CONNECTIONS | NO_WINDOW, "as cells, but all at once" },
 	{ "idle", NULL, NOBODY, 0, "nothing but heartbeats, for --idle-time" },
 };
 
@@ -113,8 +116,7 @@ static struct run plan(const struct load *load, const struct phase *phase)
 		.phase = phase,
 		.subjects = subjects,
 		.total = !subjects || phase->flags & ONCE_EACH ? subjects : options->operations,
-		.window = phase == &phases[PHASE_CELLS] && options->storm ? subjects
-									  : options->window,
+		.window = phase->flags & NO_WINDOW ? subjects : options->window,
 		.next_start_us = (double)sim_clock_us(),
 		.started_ms = now_ms,
 		.ends_ms = now_ms + (subjects ? 0 : SECONDS((uint64_t)options->idle_s)),

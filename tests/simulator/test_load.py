@@ -6,7 +6,7 @@ import pytest
 
 from harness.network import access_address, core_address
 
-PHASES = ["calls", "messages", "pages", "ue-registrations", "hnb-registrations", "cells", "calls"]
+PHASES = ["calls", "messages", "pages", "ue-registrations", "hnb-registrations", "storm", "calls"]
 
 
 @pytest.mark.parametrize("workers", [0, 2])
@@ -23,7 +23,7 @@ def test_every_phase_passes_and_brings_what_it_needs(bench, workers):
         ("pages", 100),
         ("ue-registrations", 100),
         ("hnb-registrations", 100),
-        ("cells", 50),
+        ("storm", 50),
         ("handsets", 200),
         ("calls", 100),
     ]
