@@ -25,13 +25,16 @@ void hash_free(struct hash *hash)
 uint64_t hash_bytes(const struct hash *hash, struct bytes key)
 {
 	uint64_t state = hash->seed + key.size;
+	size_t at = 0;
+	uint64_t word;
 
-	for (size_t at = 0; at < key.size; at += sizeof(uint64_t)) {
-		size_t left = key.size - at;
-		uint64_t word = 0;
-
-		memcpy(&word, key.data + at, left < sizeof(word) ? left : sizeof(word));
+	for (; at + sizeof(word) <= key.size; at += sizeof(word)) {
+		memcpy(&word, key.data + at, sizeof(word));
 		state = hash_mix(state ^ word) + hash->seed;
 	}
-	return state;
+	if (at == key.size)
+		return state;
+	word = 0;
+	memcpy(&word, key.data + at, key.size - at);
+	return hash_mix(state ^ word) + hash->seed;
 }

@@ -2,21 +2,44 @@
 
 #define HEADER_SIZE 3 /* of a PDU and of an IE: each ends in a criticality */
 
+/*
+ * A header and the open type after it, which is the shape of a PDU and of an IE. Every message is
+ * made of these, so they are read as octets. Returns where it ends; NULL if it is malformed.
+ */
+static inline const uint8_t *read_field(const uint8_t *header, size_t size, struct per_open *open)
+{
+	if (size <= HEADER_SIZE || header[2] >> 6 > CRITICALITY_NOTIFY)
+		return NULL;
+
+	const uint8_t *length_at = header + HEADER_SIZE;
+	size_t length = length_at[0], start = HEADER_SIZE + 1;
+
+	if (length >= 0x80) {
+		if (length >= 0xc0 || size == start)
+			return NULL;
+		length = load_be16(length_at) & 0x3fff;
+		start++;
+	}
+	if (length > size - start)
+		return NULL;
+	*open = (struct per_open){ length_at,
+				   length ? bytes_of(header + start, length) : NO_BYTES };
+	return header + start + length;
+}
+
 bool pdu_read(struct pdu *pdu, struct bytes message)
 {
-	struct per_reader in = per_reader(message);
-	const uint8_t *header = per_read_octets(&in, HEADER_SIZE).data;
+	const uint8_t *header = message.data;
 
-	if (!header || header[0] & 0x80 || header[2] >> 6 > CRITICALITY_NOTIFY)
+	if (message.size < HEADER_SIZE || header[0] & 0x80 || header[2] >> 6 > CRITICALITY_NOTIFY)
 		return false;
 	*pdu = (struct pdu){
 		.whole = message,
 		.kind = header[0] >> 5,
 		.procedure = header[1],
 		.criticality = header[2] >> 6,
-		.body = per_read_open(&in),
 	};
-	return !in.failed;
+	return read_field(header, message.size, &pdu->body);
 }
 
 uint32_t ie_read_count(struct per_reader *in)
@@ -31,19 +54,25 @@ uint32_t ie_read_extension_count(struct per_reader *in)
 	return per_read_range(in, 1, UINT16_MAX);
 }
 
-bool ie_read(struct per_reader *in, struct ie *ie)
+static inline bool read_ie(struct per_reader *in, struct ie *ie)
 {
-	const uint8_t *header = per_read_octets(in, HEADER_SIZE).data;
+	uint32_t at = (in->bit + 7) / 8, size = in->end / 8;
+	const uint8_t *end = at < size ? read_field(in->data + at, size - at, &ie->open) : NULL;
 
-	if (!header || header[2] >> 6 > CRITICALITY_NOTIFY) {
+	if (!end || in->failed) {
 		per_fail(in);
 		return false;
 	}
-	ie->id = load_be16(header);
-	ie->criticality = header[2] >> 6;
+	ie->id = load_be16(in->data + at);
+	ie->criticality = in->data[at + 2] >> 6;
 	ie->is_extension = false;
-	ie->open = per_read_open(in);
-	return !in->failed;
+	in->bit = 8 * (end - in->data);
+	return true;
+}
+
+bool ie_read(struct per_reader *in, struct ie *ie)
+{
+	return read_ie(in, ie);
 }
 
 void ie_skip_tail(struct per_reader *in, bool has_extensions, bool has_additions)
@@ -85,7 +114,7 @@ bool pdu_next_ie(struct ie_cursor *cursor, struct ie *ie)
 		return false;
 	}
 	cursor->left--;
-	if (!ie_read(&cursor->in, ie))
+	if (!read_ie(&cursor->in, ie))
 		return false;
 	ie->is_extension = cursor->in_extensions;
 	return true;

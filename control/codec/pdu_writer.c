@@ -9,7 +9,7 @@ static void begin_list(struct pdu_writer *pdu)
 	pdu->count = 0;
 }
 
-static void end_value(struct pdu_writer *pdu)
+static inline void end_value(struct pdu_writer *pdu)
 {
 	if (pdu->value_mark)
 		per_end_open(&pdu->out, pdu->value_mark);
@@ -43,12 +43,13 @@ void pdu_begin_body(struct pdu_writer *pdu)
 	begin_list(pdu);
 }
 
-uint32_t ie_begin(struct per_writer *out, uint16_t id, enum criticality criticality)
+inline uint32_t ie_begin(struct per_writer *out, uint16_t id, enum criticality criticality)
 {
-	const uint8_t header[] = { id >> 8, id & 0xff, criticality << 6 };
+	/* With the octet that per_begin_open() would keep for the length. */
+	const uint8_t header[] = { id >> 8, id & 0xff, criticality << 6, 0 };
 
 	per_write_octets(out, bytes_of(header, sizeof(header)));
-	return per_begin_open(out);
+	return out->bit / 8;
 }
 
 struct per_writer *pdu_add_ie(struct pdu_writer *pdu, uint16_t id, enum criticality criticality)

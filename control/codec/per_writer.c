@@ -2,24 +2,24 @@
 
 #include "control/codec/per_width.h"
 
-#define SHORT_LENGTH_MAX 127
-
 void per_write_bits(struct per_writer *out, uint32_t value, unsigned count)
 {
 	if (count > out->end - out->bit) {
 		out->failed = true;
 		return;
 	}
-	while (count) {
-		unsigned room = 8 - out->bit % 8;
-		unsigned taken = count < room ? count : room;
-		uint8_t *octet = &out->data[out->bit / 8];
-		unsigned piece = (value >> (count - taken)) & ((1U << taken) - 1);
+	if (!count)
+		return;
 
-		*octet = (room == 8 ? 0 : *octet) | piece << (room - taken);
-		out->bit += taken;
-		count -= taken;
-	}
+	uint8_t *first = out->data + out->bit / 8;
+	unsigned used = out->bit % 8;
+	/* The bits already in the first octet, then the new ones, from the top of the word. */
+	uint64_t word =
+		(used ? (uint64_t)*first << 56 : 0) | (uint64_t)value << (64 - count) >> used;
+
+	for (unsigned i = 0; 8 * i < used + count; i++, word <<= 8)
+		first[i] = word >> 56;
+	out->bit += count;
 }
 
 void per_write_fixed(struct per_writer *out, uint32_t value, unsigned bits)
@@ -31,11 +31,11 @@ void per_write_fixed(struct per_writer *out, uint32_t value, unsigned bits)
 
 void per_write_length(struct per_writer *out, size_t length)
 {
-	uint8_t *room = per_reserve(out, length <= SHORT_LENGTH_MAX ? 1 : 2);
+	uint8_t *room = per_reserve(out, length <= PER_SHORT_LENGTH_MAX ? 1 : 2);
 
 	if (!room || length > PER_LENGTH_MAX)
 		out->failed = true;
-	else if (length <= SHORT_LENGTH_MAX)
+	else if (length <= PER_SHORT_LENGTH_MAX)
 		room[0] = length;
 	else
 		store_be16(room, 0x8000 | length);
@@ -78,13 +78,7 @@ void per_write_enumerated(struct per_writer *out, uint32_t value, uint32_t root_
 	per_write_range(out, value - root_count, 0, 63);
 }
 
-uint32_t per_begin_open(struct per_writer *out)
-{
-	per_reserve(out, 1);
-	return out->bit / 8;
-}
-
-void per_end_open(struct per_writer *out, uint32_t mark)
+void per_end_unusual_open(struct per_writer *out, uint32_t mark)
 {
 	/* An encoding of no bits is sent as one zero octet (11.1.4). */
 	if (out->bit == mark * 8)
@@ -97,7 +91,7 @@ void per_end_open(struct per_writer *out, uint32_t mark)
 		out->failed = true;
 	if (out->failed)
 		return;
-	if (length <= SHORT_LENGTH_MAX) {
+	if (length <= PER_SHORT_LENGTH_MAX) {
 		out->data[mark - 1] = length;
 	} else if (per_reserve(out, 1)) {
 		memmove(out->data + mark + 1, out->data + mark, length);

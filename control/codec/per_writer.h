@@ -6,6 +6,7 @@
 
 #include "control/base/bytes.h"
 
+#define PER_SHORT_LENGTH_MAX 127
 #define PER_LENGTH_MAX 16383 /* without fragments */
 
 struct per_writer {
@@ -57,8 +58,26 @@ void per_write_range(struct per_writer *out, uint32_t value, uint32_t least, uin
 void per_write_enumerated(struct per_writer *out, uint32_t value, uint32_t root_count);
 
 /* An open type whose length isn't known yet: pass what the first returns to the second. */
-uint32_t per_begin_open(struct per_writer *out);
-void per_end_open(struct per_writer *out, uint32_t mark);
+static inline uint32_t per_begin_open(struct per_writer *out)
+{
+	per_reserve(out, 1);
+	return out->bit / 8;
+}
+
+/* For per_end_open(): one that is empty, long or failed. */
+void per_end_unusual_open(struct per_writer *out, uint32_t mark);
+
+static inline void per_end_open(struct per_writer *out, uint32_t mark)
+{
+	uint32_t length = (out->bit + 7) / 8 - mark;
+
+	if (out->failed || length == 0 || length > PER_SHORT_LENGTH_MAX) {
+		per_end_unusual_open(out, mark);
+		return;
+	}
+	per_write_padding(out);
+	out->data[mark - 1] = length;
+}
 
 /* NO_BYTES if any write failed. */
 static inline struct bytes per_written(const struct per_writer *out)
