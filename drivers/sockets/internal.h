@@ -3,6 +3,7 @@
 #include <netinet/in.h>
 #include <sys/socket.h>
 
+#include "drivers/sockets/census.h"
 #include "drivers/sockets/sockets.h"
 
 #define NO_SOCKET (-1)
@@ -47,6 +48,7 @@ struct sockets {
 	int highest_fd; /* that a port may take, leaving some for the rest of the process */
 	enum port_mode mode;
 	int by_address[LEG_MAX_LOCAL_ADDRESSES][ADDRESS_SOCKET_COUNT];
+	struct port_census census;
 	struct port_pair *pairs;
 	uint64_t send_failures;
 

@@ -230,6 +230,9 @@ static bool open_pair(struct sockets *sockets, uint32_t leg)
 	uint8_t address = (leg - plan->tunnel_legs) / plan->port_pairs;
 
 	pair->fds[0] = pair->fds[1] = NO_SOCKET;
+	if (sockets->mode == PORTS_STEERED &&
+	    !port_census_may_be_bound(&sockets->census, leg_port(plan, leg)))
+		return true;
 	for (unsigned i = 0; i < 2; i++) {
 		uint16_t port = leg_port(plan, leg) + i;
 
