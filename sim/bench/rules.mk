@@ -1,10 +1,10 @@
 # `make bench` runs the goals in BENCHMARKS, one after the other. Any rules.mk may add to it.
 
-BENCHMARKS += bench-forwarding
-BENCH_PACKAGES += python3 iproute2 ethtool procps osmo-mgw
+BENCHMARKS += bench-forwarding bench-legs
+BENCH_PACKAGES += python3 iproute2 ethtool procps osmo-mgw rtpengine-daemon nftables
 
 RIG := $(OUT)/bench/dataplane-rig
-$(RIG): $(call objects,sim/bench/rig/rig.c) $(DRIVERS_LIB) $(CONTROL_LIB)
+$(RIG): $(call objects,$(call sources,sim/bench/rig)) $(DRIVERS_LIB) $(CONTROL_LIB)
 	$(LINK)
 $(RIG): private LIBS = $(DRIVERS_LIBS) $(CONTROL_LIBS)
 
@@ -14,10 +14,13 @@ $(TRAFFIC): $(call objects,sim/bench/forwarding/traffic.c)
 
 PROGRAMS += $(RIG) $(TRAFFIC)
 
-.PHONY: bench bench-deps bench-forwarding
+.PHONY: bench bench-deps bench-forwarding bench-legs
 
 bench-forwarding: $(RIG) $(TRAFFIC)
 	@python3 -B -m sim.bench.forwarding
+
+bench-legs: $(RIG) $(TRAFFIC)
+	@python3 -B -m sim.bench.forwarding.legs
 
 bench-deps:
 	@.ci/install-packages $(sort $(BUILD_PACKAGES) $(BENCH_PACKAGES))

@@ -1,32 +1,25 @@
-"""Forwarded packets per CPU-second against osmo-mgw, and the cost of multiplexed voice."""
+"""Forwarded packets per CPU-second against other relays, and the cost of multiplexed voice."""
 
-import os
-import random
 import statistics
-import subprocess
-import sys
 from collections.abc import Sequence
 from contextlib import AbstractContextManager
 
-from . import relays
-from .testbed import ACCESS, BenchError, Stream, Testbed
+from . import relays, rivals
+from .testbed import ACCESS, Stream, Testbed, run_isolated, shuffled
 
 CALLS = 1000
 ROUNDS = 5
 # 1,000 calls make 100 packets a millisecond. Longer bursts favour a relay that polls every socket.
 BURSTS = (100, 400)
 # Passes over all streams in one measurement, so that each takes a few tenths of a second.
-PASSES = {"osmo-mgw": 4, "software": 15, "xdp": 50}
+PASSES = {"osmo-mgw": 4, "rtpengine": 8, "nftables": 25, "software": 15, "xdp": 50}
+RIVALS = {"rtpengine": rivals.rtpengine, "nftables": rivals.nftables}
 ENTRIES = relays.CALLS_PER_CELL
 MUX_BURST = 7 * ENTRIES
 SPEED_TARGETS = {"software": 2, "xdp": 10}
 SPLIT_TARGET = 0.5
 
 Costs = dict[tuple[str, int | str], list[float]]
-
-
-def shuffled(streams: Sequence[Stream]) -> list[Stream]:
-    return random.Random(1).sample(streams, len(streams))
 
 
 def measure(
@@ -63,7 +56,7 @@ def report(costs: Costs) -> None:
     print(f"\nForwarding at {CALLS} calls, kernel included; median (range) of {ROUNDS} rounds")
     print("relay     burst  ns/packet  packets/CPU-s  times osmo-mgw")
     for burst in BURSTS:
-        for name in ("osmo-mgw", *SPEED_TARGETS):
+        for name in ("osmo-mgw", *RIVALS, *SPEED_TARGETS):
             cost = statistics.median(costs[name, burst])
             line = f"{name:9} {burst:5} {cost:10.0f} {1e9 / cost:14,.0f}"
             if target := SPEED_TARGETS.get(name):
@@ -72,6 +65,11 @@ def report(costs: Costs) -> None:
                     gains, f"at least {target}", statistics.median(gains) >= target
                 )
             print(line)
+    print("\nrelay     burst  xdp is so many times as fast")
+    for name in RIVALS:
+        for burst in BURSTS:
+            gains = ratios(costs[name, burst], costs["xdp", burst])
+            print(f"{name:9} {burst:5}", judged(gains, "above 1", statistics.median(gains) > 1))
     print(f"\nUplink voice, in ns a frame: one to a packet, and {ENTRIES} to a datagram")
     print("relay     singly   split   ratio")
     for name in SPEED_TARGETS:
@@ -86,24 +84,17 @@ def report(costs: Costs) -> None:
 
 
 def main() -> None:
-    if sys.argv[1:] != ["--inside"]:
-        if os.geteuid() != 0:
-            sys.exit("the forwarding benchmark needs root, for namespaces and XDP")
-        command = [sys.executable, "-B", "-m", str(__package__), "--inside"]
-        os.execvp("unshare", ["unshare", "--net", "--mount", *command])
-    subprocess.run(["mount", "-t", "sysfs", "sysfs", "/sys"], check=True)
     testbed = Testbed()
     costs: Costs = {}
     # In turn, so that a change in the machine's speed touches all alike.
     for _ in range(ROUNDS):
         measure(testbed, "osmo-mgw", relays.osmo_mgw(CALLS), costs)
+        for name, rival in RIVALS.items():
+            measure(testbed, name, rival(CALLS), costs)
         for backend in SPEED_TARGETS:
             measure(testbed, backend, relays.gateway(testbed, CALLS, backend), costs)
     report(costs)
 
 
 if __name__ == "__main__":
-    try:
-        main()
-    except (BenchError, OSError, subprocess.CalledProcessError) as error:
-        sys.exit(f"the forwarding benchmark failed: {error}")
+    run_isolated(str(__package__), main)

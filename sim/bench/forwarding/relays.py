@@ -35,7 +35,7 @@ Endpoint = tuple[str, int]
 
 @dataclass
 class Relay:
-    pid: int
+    pid: int | None  # None: it is all in the kernel
     streams: list[Stream]
 
 

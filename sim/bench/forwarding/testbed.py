@@ -8,9 +8,11 @@ gets in between, and every relay sees the same batches.
 """
 
 import os
+import random
 import subprocess
+import sys
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import astuple, dataclass
 from pathlib import Path
 
@@ -43,6 +45,24 @@ def run(*command: str, script: str | None = None) -> str:
     return subprocess.run(
         command, input=script, text=True, check=True, stdout=subprocess.PIPE
     ).stdout
+
+
+def run_isolated(module: str, main: Callable[[], None]) -> None:
+    """Starts the module again, with a network namespace and a sysfs of its own, to run main()."""
+    if sys.argv[1:] != ["--inside"]:
+        if os.geteuid() != 0:
+            sys.exit("this benchmark needs root, for namespaces and XDP")
+        command = [sys.executable, "-B", "-m", module, "--inside"]
+        os.execvp("unshare", ["unshare", "--net", "--mount", *command])
+    try:
+        run("mount", "-t", "sysfs", "sysfs", "/sys")
+        main()
+    except (BenchError, OSError, subprocess.CalledProcessError) as error:
+        sys.exit(f"the benchmark failed: {error}")
+
+
+def shuffled(streams: Sequence[Stream]) -> list[Stream]:
+    return random.Random(1).sample(streams, len(streams))
 
 
 def cpu_nanoseconds(pid: int) -> int:
@@ -92,10 +112,11 @@ class Testbed:
             # relay keeps checksum offload, as on a real card.
             run("ethtool", "-K", interface, "tso", "off", "gro", "on")
 
-    def take_over(self, relay: int) -> None:
+    def take_over(self, relay: int | None) -> None:
         """After the relay has started, since attaching XDP can renew the polling threads."""
-        schedule(relay, RELAY_PRIORITY)
-        self.threads = [relay]
+        self.threads = [relay] if relay else []
+        if relay:
+            schedule(relay, RELAY_PRIORITY)
         for interface in self.inner:
             for thread in polling_threads(interface):
                 schedule(thread, RECEIVE_PRIORITY)

@@ -19,7 +19,7 @@
 
 #include "dataplane/frame.h"
 
-#define MAX_STREAMS 65536
+#define MAX_STREAMS 262144
 #define SPEECH_SIZE 31 /* AMR at 12.2 kbit/s */
 #define PACKET_SIZE (RTP_HEADER_SIZE + IUUP_HEADER_SIZE + SPEECH_SIZE)
 #define MARK_OFFSET (RTP_HEADER_SIZE + IUUP_HEADER_SIZE)

@@ -4,7 +4,7 @@ import contextlib
 import enum
 import json
 import subprocess
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -126,6 +126,17 @@ class Rig:
 
     def move(self, backend: str) -> bool:
         return bool(self._ask("move", backend)["moved"])
+
+    @contextlib.contextmanager
+    def recording(self) -> Iterator[None]:
+        """Legs written in the block are only kept for churn(), two to a bearer."""
+        self._tell("record", 1)
+        yield
+        self._tell("record", 0)
+
+    def churn(self, repeats: int) -> int:
+        """Sets those bearers up and releases them, so many times. Gives the set-ups confirmed."""
+        return int(self._ask("churn", repeats)["set_ups"])
 
     def _tell(self, *words: object) -> None:
         print(*words, file=self.process.stdin)

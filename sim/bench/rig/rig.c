@@ -18,11 +18,13 @@
 #include "control/base/text.h"
 #include "drivers/bypass/bypass.h"
 #include "drivers/driver.h"
+#include "sim/bench/rig/churn.h"
 
 #define FIXED_ARGUMENTS 8
 
 static struct ring_pair rings;
 static struct driver *driver;
+static bool is_recording;
 static struct bypass *bypass;
 
 static _Noreturn void fail(const char *why)
@@ -128,7 +130,8 @@ static struct ring_descriptor *claim(enum ring_command_type type, uint32_t leg)
 /* INDEX KIND FLAGS DSCP ADDRESS TEID, for each path SENDER TO PORT TEID ADDRESS PORT, RFCI_MAP */
 static void write_leg(void)
 {
-	struct leg *leg = &claim(RING_WRITE_LEG, next_number())->leg;
+	uint32_t index = next_number();
+	struct leg *leg = &claim(RING_WRITE_LEG, index)->leg;
 
 	*leg = (struct leg){ .kind = next_number() };
 	leg->flags = next_number();
@@ -144,7 +147,22 @@ static void write_leg(void)
 		leg->to[path].local_port = next_number();
 	}
 	next_octets(leg->rfci_map, sizeof(leg->rfci_map));
-	ring_publish(&rings.commands);
+	if (!is_recording)
+		ring_publish(&rings.commands);
+	else if (!churn_record(index, leg))
+		fail("too many legs recorded");
+}
+
+/* 1: the legs that follow are kept for churn, not written; 0: no longer */
+static void record(void)
+{
+	is_recording = next_number();
+}
+
+/* REPEATS */
+static void churn(void)
+{
+	printf("{\"set_ups\": %ju}\n", (uintmax_t)churn_run(driver, &rings, next_number()));
 }
 
 /* INDEX */
@@ -214,7 +232,7 @@ static void run_line(char *line)
 	} commands[] = {
 		{ "write", write_leg }, { "delete", delete_leg }, { "send", send_packet },
 		{ "barrier", barrier }, { "stats", print_stats }, { "leg", print_leg_stats },
-		{ "move", move },
+		{ "move", move },	{ "record", record },	  { "churn", churn },
 	};
 	const char *name = strtok(line, " ");
 

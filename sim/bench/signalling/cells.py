@@ -1,6 +1,7 @@
 """What cells cost as their number grows: CPU time, a reconnection storm, idling and memory."""
 
 import argparse
+import sys
 import time
 from pathlib import Path
 
@@ -66,10 +67,11 @@ def measure(network: Network, cells: int, costs: Costs, findings: list[str]) -> 
     handsets = max(UES_PER_CELL * cells, ROUNDS * OPERATIONS)
     config = config_for(network, cells=max(cells, DEFAULT_CELLS), ues=max(handsets, DEFAULT_UES))
     options = [f"--cells={cells}", f"--handsets={handsets}", f"--operations={OPERATIONS}"]
-    options += [f"--idle-time={IDLE_S}", *(["--storm"] if cells == MANY else [])]
+    options.append(f"--idle-time={IDLE_S}")
 
     def note(name: str, cost: float) -> None:
         costs.setdefault(name, {})[cells] = cost
+        print(f"{cells:,} cells: {cost:.1f} microseconds for each {name}", file=sys.stderr)
 
     with loaded(network, config, options) as load:
         load.run("handsets")
@@ -83,7 +85,7 @@ def measure(network: Network, cells: int, costs: Costs, findings: list[str]) -> 
         note("message", cost_of(load, "messages") / 2)
         note("HNB registration", cost_of(load, "hnb-registrations"))
         if cells == MANY:
-            storm = load.run("cells")
+            storm = load.run("storm")
             met = verdict(storm.cpu_seconds <= STORM_TARGET_S)
             findings.append(
                 f"{cells:,} cells reconnecting at once: {describe(storm)};"
@@ -112,10 +114,12 @@ def main() -> None:
     network = open_network()
     costs: Costs = {}
     findings: list[str] = []
-    for cells in counts:
-        measure(network, cells, costs, findings)
-    report(costs, counts)
-    print(*findings, sep="\n")
+    try:
+        for cells in counts:
+            measure(network, cells, costs, findings)
+        report(costs, counts)
+    finally:
+        print(*findings, sep="\n")
     if len(counts) > 1:
         arguments.plot.write_text(plot(costs))
         print(f"The plot is in {arguments.plot}")

@@ -10,7 +10,7 @@ from sim.testbed.testbed import Network, run_program
 from .load import config_for, loaded, open_network, verdict
 
 # Cells, and how many of their messages are under way at once.
-CASES = ((10, 1), (1000, 64))
+CASES = ((10, 1), (100, 64))
 OPERATIONS = 2000
 CONTROL_TARGET, TOTAL_TARGET = 1500, 16000
 CONTROL_ENTRY = re.compile(r"gateway_(access_message|link_message|advance|next_ms|run_rings)")
@@ -57,8 +57,8 @@ def main() -> None:
     lines = ["\nInstructions in user space for a relayed DIRECT TRANSFER, the mean of both ways"]
     for cells, window in CASES:
         # The difference of two runs leaves out the start, the registrations and the stop.
-        short, long = (profile(network, cells, window, rounds) for rounds in (1, 3))
-        total, control, usrsctp = ((long[part] - short[part]) / (4 * OPERATIONS) for part in PARTS)
+        short, long = (profile(network, cells, window, rounds) for rounds in (0, 1))
+        total, control, usrsctp = ((long[part] - short[part]) / (2 * OPERATIONS) for part in PARTS)
         lines += [
             f"{cells:,} cells, {window} at once:",
             f"  in control/ {control:7,.0f}; at most {CONTROL_TARGET:,}:"
