@@ -13,7 +13,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 from pathlib import Path
 
 ACCESS, CORE = 0, 1
@@ -134,7 +134,7 @@ class Testbed:
             *("taskset", "-c", CPU, "chrt", "--fifo", GENERATOR_PRIORITY, TRAFFIC, *self.outer),
             *(burst, bursts, entries, MUX_PORT, self.sequence),
         )
-        script = "".join(" ".join(map(str, astuple(stream))) + "\n" for stream in streams)
+        script = "".join(" ".join(map(str, vars(stream).values())) + "\n" for stream in streams)
         before = sum(map(cpu_nanoseconds, self.threads))
         arrived = int(run(*map(str, command), script=script))
         spent = sum(map(cpu_nanoseconds, self.threads)) - before

@@ -52,9 +52,12 @@ def measure_memory(load: Load, cells: int, handsets: int) -> str:
 
 
 def measure_idle(load: Load, cells: int) -> str:
+    load.run("idle")  # an association that has just carried data skips a heartbeat
     before = load.show("counters")["sctp_packets_received"]
     idle = load.run("idle")
     packets = load.show("counters")["sctp_packets_received"] - before
+    if packets < cells:
+        raise TestbedError(f"{cells:,} idle cells sent only {packets:,} packets")
     share = idle.cpu_seconds / idle.seconds
     return (
         f"{cells:,} idle cells: {share:.1%} of a core, for {packets / idle.seconds:,.0f} packets"
@@ -74,11 +77,11 @@ def measure(network: Network, cells: int, costs: Costs, findings: list[str]) -> 
         print(f"{cells:,} cells: {cost:.1f} microseconds for each {name}", file=sys.stderr)
 
     with loaded(network, config, options) as load:
-        load.run("handsets")
-        if cells == MOST:
-            findings.append(measure_memory(load, cells, handsets))
         if cells == MANY:
             findings.append(measure_idle(load, cells))
+        load.run("handsets")
+        if cells >= MANY:
+            findings.append(measure_memory(load, cells, handsets))
         note("page", cost_of(load, "pages"))
         note("UE registration", cost_of(load, "ue-registrations"))
         load.run("connections")
