@@ -7,7 +7,7 @@ from sim.testbed.testbed import TestbedError, configure, run_program
 from .load import config_for, loaded, open_network
 
 CELLS, CALLS, RATE = 10_000, 40_000, 2_000
-HOLD_MS = 30_000  # from 15 to 45 s, so few have ended by the last set-up
+HOLD_MS = 40_000  # from 20 to 60 s, so few have ended by the last set-up
 PORTS_OF_ONE_ADDRESS = 32_768
 HOSTS = (1, 3, 4, 5)  # with the default 11,384 calls each
 SETTLE_S = 0.5
