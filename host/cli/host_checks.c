@@ -202,7 +202,8 @@ void examine_host(struct examination *examination)
 		check_kernel_version(examination);
 	if (examination_uses(examination, "dpdk"))
 		check_plugin(examination, "libhnbgw-dpdk.so", "hnbgw_dpdk",
-			     "'apt install dpdk'; from source, build with libdpdk-dev installed");
+			     "install what the package suggests; from source, build with "
+			     "libdpdk-dev installed");
 	if (examination_uses(examination, "dpdk") && examination->config->dpdk.huge_pages)
 		check_huge_pages(examination);
 	if (examination_uses(examination, "fpga"))

@@ -33,11 +33,13 @@ static void drop_column(json_t *rows, const char *key)
 		json_object_del(json_array_get(rows, i), key);
 }
 
-/* A terminal has no room for them. */
-static void drop_if_empty(json_t *rows, const char *key)
+/* A terminal has no room for a column that is empty, or repeats what is known. */
+static void drop_if_only(json_t *rows, const char *key, const json_t *known)
 {
 	for (size_t i = 0; i < json_array_size(rows); i++) {
-		if (!json_is_null(json_object_get(json_array_get(rows, i), key)))
+		const json_t *value = json_object_get(json_array_get(rows, i), key);
+
+		if (!json_is_null(value) && !json_equal(value, known))
 			return;
 	}
 	drop_column(rows, key);
@@ -45,7 +47,7 @@ static void drop_if_empty(json_t *rows, const char *key)
 
 static void print_keys(FILE *out, json_t *rows)
 {
-	drop_if_empty(rows, "after_restart");
+	drop_if_only(rows, "after_restart", NULL);
 	if (json_array_size(rows) == 1) {
 		print_object(out, json_array_get(rows, 0), 0);
 		return;
@@ -54,17 +56,17 @@ static void print_keys(FILE *out, json_t *rows)
 	print_rows(out, rows);
 }
 
-static void tidy_events(json_t *rows)
+static void tidy_events(json_t *rows, const json_t *subject)
 {
 	static const char *const optional[] = { "hnb", "address", "imsi", "domain", "detail" };
 
 	for (size_t i = 0; i < ARRAY_SIZE(optional); i++)
-		drop_if_empty(rows, optional[i]);
+		drop_if_only(rows, optional[i], subject);
 }
 
 void present(FILE *out, const struct command *command, json_t *result)
 {
-	tidy_events(json_object_get(result, "events"));
+	tidy_events(json_object_get(result, "events"), json_object_get(result, "subject"));
 	if (json_object_get(result, "warnings"))
 		print_changes(out, result);
 	else if (strcmp(command->name, "get") == 0)

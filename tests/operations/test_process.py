@@ -25,7 +25,9 @@ def capabilities(process):
     return sets
 
 
-def test_every_thread_keeps_only_what_a_change_of_back_end_needs(site):
+def test_every_thread_keeps_only_what_a_change_of_back_end_needs(start):
+    pcrf = {"pcrf": "198.18.2.40:3868", "pcrf_identity": "pcrf.example", "identity": "gw.example"}
+    site = start(broadband_policy=pcrf)  # for the threads of freeDiameter
     kept = sum(1 << bit for bit in (NET_ADMIN, NET_RAW, PERFMON, BPF))
     assert capabilities(site.gateway.process) == {kept}
 
