@@ -205,7 +205,8 @@ static void set_up_editor(struct shell *shell)
 	el_set(shell->editor, EL_PROMPT, prompt);
 	el_set(shell->editor, EL_SIGNAL, 1);
 	el_set(shell->editor, EL_HIST, history, shell->history);
-	el_set(shell->editor, EL_ADDFN, "complete", "Complete a word", on_tab);
+	/* The narrow form of this call leaks its two strings. */
+	el_wset(shell->editor, EL_ADDFN, L"complete", L"Complete a word", on_tab);
 	el_set(shell->editor, EL_BIND, "^I", "complete", NULL);
 	el_set(shell->editor, EL_BIND, "^R", "em-inc-search-prev", NULL);
 	el_set(shell->editor, EL_BIND, "^W", "ed-delete-prev-word", NULL);
