@@ -148,7 +148,12 @@ void rig_start(void)
 		.log = host_log,
 	};
 	static const struct sccp_user user = {
-		reachability, congested, unitdata, incoming, connection_data, ended,
+		.reachability = reachability,
+		.congested = congested,
+		.unitdata = unitdata,
+		.incoming = incoming,
+		.data = connection_data,
+		.ended = ended,
 	};
 	static char msc[] = "msc", sgsn[] = "sgsn";
 	const struct sccp_node_address sgsn_address = { .point_code = SGSN_CODE };
