@@ -7,6 +7,8 @@
 
 struct ue {
 	uint32_t context_id;
+	uint8_t fate; /* enum context_fate */
+	bool leaving; /* the context is being freed */
 	struct cell *cell;
 	struct list_node at_cell;
 	imsi_id imsi;

@@ -26,7 +26,7 @@ void iu_cell_unregistered(struct gateway *gateway, struct cell *cell)
 
 void iu_ue_removed(struct gateway *gateway, struct ue *ue)
 {
-	ue->iu.leaving = true;
+	ue->leaving = true;
 	if (ue->iu.relocation)
 		relocation_abandon(gateway, ue->iu.relocation, RANAP_CAUSE_FAILURE_IN_TARGET);
 	for (unsigned domain = 0; domain < DOMAIN_COUNT; domain++) {

@@ -38,8 +38,6 @@ struct cell_attachments {
 struct ue_attachments {
 	struct connection *connections[DOMAIN_COUNT];
 	struct relocation *relocation; /* that it is the source or the target of */
-	uint8_t fate;		       /* enum context_fate */
-	bool leaving;		       /* its context is being freed */
 };
 
 static inline bool ue_is_connected(const struct ue_attachments *iu)

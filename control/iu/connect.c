@@ -188,7 +188,7 @@ void iu_connect(struct gateway *gateway, struct ue *ue, const struct rua_message
 	/* The cell has forgotten the old one, and has a use for the context again. */
 	if (old)
 		connection_disconnected_by_cell(gateway, old, NO_BYTES);
-	ue->iu.fate = CONTEXT_STAYS;
+	ue->fate = CONTEXT_STAYS;
 	if (!read_first_message(&attempt)) {
 		refuse(gateway, &attempt, COUNTER_CONNECTS_INVALID,
 		       CAUSE(RADIO_NETWORK, RUA_CONNECT_FAILED));

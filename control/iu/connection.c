@@ -83,7 +83,7 @@ static void closed(struct gateway *gateway, struct relay *relay)
 	if (!ue)
 		return;
 	ue->iu.connections[connection->domain] = NULL;
-	if (ue_is_connected(&ue->iu) || ue->iu.leaving)
+	if (ue_is_connected(&ue->iu) || ue->leaving)
 		return;
 	ue_became_idle(gateway, ue);
 	relocation_ue_disconnected(gateway, ue);

@@ -106,7 +106,7 @@ static void deliver_deferred(struct gateway *gateway, struct queue *deferred, st
 	while (deferred->messages) {
 		struct bytes message = queue_pop(&gateway->queue_blocks, deferred, &domain, buffer);
 
-		if (ue->iu.connections[domain] && !ue->iu.leaving)
+		if (ue->iu.connections[domain] && !ue->leaving)
 			relay_message(gateway, &ue->iu.connections[domain]->relay, TO_CELL,
 				      message);
 	}
@@ -116,7 +116,7 @@ static void release_stand_ins(struct gateway *gateway, struct ue *ue, enum ranap
 {
 	uint8_t buffer[RANAP_SHORT_MAX];
 
-	for (unsigned domain = 0; domain < DOMAIN_COUNT && !ue->iu.leaving; domain++) {
+	for (unsigned domain = 0; domain < DOMAIN_COUNT && !ue->leaving; domain++) {
 		struct connection *connection = ue->iu.connections[domain];
 
 		if (!connection || connection->node)
@@ -163,8 +163,8 @@ static void complete(struct gateway *gateway, struct relocation *relocation, enu
 					     target->iu.connections[each]);
 		}
 		relocation->state = HIDDEN_ARRIVED;
-		source->iu.fate = CONTEXT_LEFT_BEHIND;
-		target->iu.fate = CONTEXT_STAYS;
+		source->fate = CONTEXT_LEFT_BEHIND;
+		target->fate = CONTEXT_STAYS;
 		target->relocating = false;
 	}
 	relocation->completed |= 1U << domain;
@@ -206,7 +206,7 @@ void hidden_abandon(struct gateway *gateway, struct relocation *relocation, unsi
 	for (unsigned domain = 0; domain < DOMAIN_COUNT; domain++) {
 		struct connection *real = after.source->iu.connections[domain];
 
-		if (source_waits && after.asked & 1U << domain && real && !after.source->iu.leaving)
+		if (source_waits && after.asked & 1U << domain && real && !after.source->leaving)
 			connection_say(gateway, real, TO_CELL, PDU_UNSUCCESSFUL,
 				       RANAP_RELOCATION_PREPARATION, cause);
 	}

@@ -118,9 +118,9 @@ static enum step fail(struct gateway *gateway, struct connection *connection, un
 {
 	uint8_t buffer[RANAP_SHORT_MAX];
 
-	if (connection->ue && connection->ue->iu.fate == CONTEXT_PROVISIONAL &&
+	if (connection->ue && connection->ue->fate == CONTEXT_PROVISIONAL &&
 	    !connection->ue->iu.connections[!connection->domain])
-		connection->ue->iu.fate = CONTEXT_REFUSED; /* its cell never heard of it */
+		connection->ue->fate = CONTEXT_REFUSED; /* its cell never heard of it */
 	connection_send(gateway, connection, TO_CORE,
 			refusal(gateway, buffer, cause,
 				(struct journal_subject){ .connection = connection }));
@@ -171,8 +171,8 @@ struct ue *inbound_context(struct gateway *gateway, struct cell *cell, imsi_id i
 
 		if (known->imsi == imsi && known->cell == cell && !known->iu.connections[domain] &&
 		    !known->iu.relocation && (!other || (other->relocating_in && other->node))) {
-			if (known->iu.fate != CONTEXT_STAYS)
-				known->iu.fate = CONTEXT_PROVISIONAL;
+			if (known->fate != CONTEXT_STAYS)
+				known->fate = CONTEXT_PROVISIONAL;
 			return known;
 		}
 	}
@@ -180,7 +180,7 @@ struct ue *inbound_context(struct gateway *gateway, struct cell *cell, imsi_id i
 	struct ue *ue = ue_add_relocating(gateway, cell, imsi);
 
 	if (ue) {
-		ue->iu.fate = CONTEXT_PROVISIONAL;
+		ue->fate = CONTEXT_PROVISIONAL;
 		ue->csg_capable = csg_capable;
 		ue->access = access_decide_ue(gateway, cell, imsi, csg_capable);
 		ue_restart_expiry(gateway, ue);
@@ -264,8 +264,8 @@ enum step inbound_take_failure(struct gateway *gateway, struct connection *conne
 	if (!connection->relocating_in)
 		return STEP_FORWARD;
 	bearers_close(gateway, connection);
-	if (connection->ue->iu.fate == CONTEXT_PROVISIONAL)
-		connection->ue->iu.fate = CONTEXT_REFUSED;
+	if (connection->ue->fate == CONTEXT_PROVISIONAL)
+		connection->ue->fate = CONTEXT_REFUSED;
 	return STEP_FORWARD;
 }
 
@@ -282,7 +282,7 @@ void inbound_leave_other_contexts(struct gateway *gateway, const struct ue *ue)
 	hash_for_each(other, &gateway->registry.ues_by_imsi, ue->imsi, struct ue, by_imsi) {
 		if (other->imsi != ue->imsi || other == ue)
 			continue;
-		other->iu.fate = CONTEXT_LEFT_BEHIND;
+		other->fate = CONTEXT_LEFT_BEHIND;
 		relocation_ue_disconnected(gateway, other);
 	}
 }
@@ -298,7 +298,7 @@ enum step inbound_take_complete(struct gateway *gateway, struct connection *conn
 	COUNT(runtime, RELOCATIONS_INBOUND);
 	connection->relocating_in = false;
 	connection->ue->relocating = false;
-	connection->ue->iu.fate = CONTEXT_STAYS;
+	connection->ue->fate = CONTEXT_STAYS;
 	inbound_leave_other_contexts(gateway, connection->ue);
 	timer_start(runtime, &connection->forwarding_window, TUNABLE(runtime, DATA_FORWARDING),
 		    stop_taking_forwarded_data);

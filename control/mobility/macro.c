@@ -137,7 +137,7 @@ static struct connection *open_placeholder(struct gateway *gateway, struct cell 
 		ue ? connection_new(gateway, domain, NULL, RELAY_INCOMING) : NULL;
 
 	if (connection) {
-		ue->iu.fate = CONTEXT_REFUSED;
+		ue->fate = CONTEXT_REFUSED;
 		connection_attach(connection, ue);
 		connection->cell_signalling_id = old_id;
 	} else if (ue) {

@@ -123,18 +123,18 @@ void relocations_abandon_target(struct gateway *gateway, struct cell *cell)
 /* If there is no room to note it, the context expires as an idle one. */
 void relocation_ue_disconnected(struct gateway *gateway, struct ue *ue)
 {
-	if (ue->iu.fate != CONTEXT_STAYS)
+	if (ue->fate != CONTEXT_STAYS)
 		queue_push(&gateway->queue_blocks, &gateway->mobility.spent_contexts, 0,
 			   bytes_of(&ue->context_id, sizeof(ue->context_id)));
 }
 
 static void discard(struct gateway *gateway, struct ue *ue)
 {
-	if (ue->iu.fate == CONTEXT_REFUSED)
+	if (ue->fate == CONTEXT_REFUSED)
 		ue_remove(gateway, ue);
-	else if (ue->iu.fate == CONTEXT_PROVISIONAL)
+	else if (ue->fate == CONTEXT_PROVISIONAL)
 		ue_deregister(gateway, ue, CAUSE(RADIO_NETWORK, HNBAP_UNSPECIFIED));
-	else if (ue->iu.fate == CONTEXT_LEFT_BEHIND)
+	else if (ue->fate == CONTEXT_LEFT_BEHIND)
 		ue_deregister(gateway, ue, CAUSE(RADIO_NETWORK, HNBAP_UE_RELOCATED));
 }
 

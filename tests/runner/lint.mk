@@ -7,7 +7,9 @@ PYTHON_FILES := $(call lintable,*.py)
 TYPED_FILES := $(filter-out tests/%,$(PYTHON_FILES))
 
 # The stamps lie beside the objects, so CPPFLAGS set for $(OUT)/obj/FOLDER/% hold for both.
-TIDY_STAMPS := $(patsubst %.c,$(OUT)/obj/%.tidy,$(filter $(or $(FILES),%),$(C_FILES)))
+# fpga/ has no objects, and checks its one C file itself.
+TIDY_STAMPS := $(patsubst %.c,$(OUT)/obj/%.tidy,\
+	$(filter $(or $(FILES),%),$(filter-out fpga/%,$(C_FILES))))
 
 LINT_CHECKS += build/lint/clang-format build/lint/ruff-check build/lint/ruff-format \
 	$(if $(TYPED_FILES),build/lint/mypy) $(TIDY_STAMPS)
