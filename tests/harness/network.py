@@ -5,6 +5,7 @@ import ctypes
 import os
 import socket
 import subprocess
+import time
 
 CLONE_NEWNET = 0x40000000
 SO_RCVBUFFORCE = 33
@@ -92,6 +93,18 @@ class Namespace:
         if address not in self.addresses:
             self.ip(f"address add {with_prefix(address)} dev {interface}")
             self.addresses.add(address)
+            if family(address) == socket.AF_INET6:
+                self._await_local_route(address)
+
+    def _await_local_route(self, address):
+        """Even without DAD, Linux takes packets for a new address only after deferred work."""
+        route = f"{socket.inet_pton(socket.AF_INET6, address).hex()} 80 "
+        for _ in range(15_000):
+            with self.entered(), open("/proc/thread-self/net/ipv6_route") as file:
+                if any(line.startswith(route) for line in file):
+                    return
+            time.sleep(0.001)
+        raise AssertionError(f"{address} did not become local")
 
     def socket(self, address, port=0, kind=socket.SOCK_DGRAM, protocol=0):
         """A socket bound to the address, which the namespace takes on if need be."""

@@ -51,6 +51,9 @@ class Bed:
         self.network = network = Network(loop, setup.ports)
         self.interfaces = {1: network.access_interface, 2: network.core_interface}
         self._address_the_gateway()
+        if not setup.gro:  # before the start: the back end takes up to a second to see a change
+            for namespace in (network.access, network.core):
+                namespace.configure("ethtool", "-K", "eth0", "gro", "off")
         ports = list(self.interfaces.values())
         if setup.device:
             ports = [f"{setup.device}0,iface=tap0,mac={self._own_mac(1).hex(':')}"] * 2
@@ -70,8 +73,6 @@ class Bed:
         assert self.rig.close() == 0
 
     def _tap(self, namespace):
-        if not self.setup.gro:
-            namespace.configure("ethtool", "-K", "eth0", "gro", "off")
         with namespace.entered():
             cable = socket.socket(socket.AF_PACKET, socket.SOCK_RAW, 0)
         cable.setsockopt(socket.SOL_SOCKET, SO_RCVBUFFORCE, 8 << 20)
