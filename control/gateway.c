@@ -130,7 +130,10 @@ void gateway_access_message(struct gateway *gateway, enum access_port port, uint
 	else if (gateway->operations.tracer && port == ACCESS_IURH)
 		trace_iurh(gateway, peer, false, ppid, message);
 
-	if (cell && ppid == PPID_RUA)
+	if (cell &&
+	    activity_exceeds(&cell->activity, TUNABLE(&gateway->runtime, CELL_MESSAGE_RATE)))
+		cell_floods(gateway, cell);
+	else if (cell && ppid == PPID_RUA)
 		rua_receive(gateway, cell, message);
 	else if (cell && ppid == PPID_HNBAP)
 		hnbap_receive(gateway, cell, message);

@@ -55,6 +55,10 @@ struct cell *cell_open(struct gateway *gateway, association_id association,
 	struct cell *oldest = list_entry(registry->waiting_order.oldest, struct cell, waiting);
 	uint32_t id;
 
+	if (!address_cap_take(&registry->address_cap, &peer->address)) {
+		COUNT(&gateway->runtime, IUH_CAPPED);
+		return NULL;
+	}
 	if (registry->cells.live == registry->cells.capacity && oldest &&
 	    gateway->runtime.now_ms - oldest->since_ms >= LEAST_WAIT_MS)
 		give_up(gateway, oldest);
@@ -62,6 +66,7 @@ struct cell *cell_open(struct gateway *gateway, association_id association,
 	struct cell *cell = pool_take(&registry->cells, &id);
 
 	if (!cell) {
+		address_cap_give_back(&registry->address_cap, &peer->address);
 		COUNT(&gateway->runtime, IUH_REFUSED);
 		return NULL;
 	}
@@ -82,7 +87,18 @@ void cell_close(struct gateway *gateway, struct cell *cell)
 	}
 	cell_unregister(gateway, cell);
 	stop_waiting(gateway, cell);
+	address_cap_give_back(&gateway->registry.address_cap, &cell->peer.address);
 	pool_give_back(&gateway->registry.cells, cell->id);
+}
+
+/* Dropping some of a registered cell's messages would leave it with connections that are gone. */
+void cell_floods(struct gateway *gateway, struct cell *cell)
+{
+	COUNT(&gateway->runtime, IUH_FLOOD_DROPS);
+	if (cell->registered)
+		LOG(&gateway->runtime, WARNING, HNBAP,
+		    "%s: exceeds limits.cell_messages_per_second", cell_name(cell).text);
+	cell_deregister(gateway, cell, CAUSE(RADIO_NETWORK, HNBAP_OVERLOAD));
 }
 
 void cell_register(struct gateway *gateway, struct cell *cell)

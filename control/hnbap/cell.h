@@ -58,6 +58,8 @@ struct cell *cell_open(struct gateway *gateway, association_id association,
 		       const struct endpoint *peer, const struct ip_address *local);
 /* The association has gone. */
 void cell_close(struct gateway *gateway, struct cell *cell);
+/* For each message beyond its rate, which the caller drops. */
+void cell_floods(struct gateway *gateway, struct cell *cell);
 
 /* Makes a registration of the fields that the caller has filled in. Takes over the identity. */
 void cell_register(struct gateway *gateway, struct cell *cell);

@@ -12,6 +12,8 @@
 	X(HNB_DEREGISTRATIONS, "hnb_deregistrations", "Cell registrations that ended")            \
 	X(IUH_EXPIRED, "iuh_associations_expired", "Associations closed for not registering")     \
 	X(IUH_REFUSED, "iuh_associations_refused", "Associations refused for lack of room")       \
+	X(IUH_CAPPED, "iuh_associations_capped", "Associations refused by the cap per address")   \
+	X(IUH_FLOOD_DROPS, "iuh_flood_drops", "Messages dropped from cells that sent too many")   \
 	X(UE_REGISTRATIONS, "ue_registrations", "UE registrations accepted")                      \
 	X(UE_REJECTIONS, "ue_rejections", "UE registrations rejected, for any cause")             \
 	X(UE_ACCESS_DENIED, "ue_access_denied", "UEs refused by access control")                  \

@@ -20,6 +20,8 @@ bool registry_init(struct gateway *gateway)
 	       hash_init(&registry->ues_by_identity, ues, seed) &&
 	       hash_init(&registry->cells_by_identity, cells, seed) &&
 	       hash_init(&registry->cells_by_id, cells, seed) &&
+	       address_cap_init(&registry->address_cap, TUNABLE(runtime, ASSOCIATIONS_PER_ADDRESS),
+				registry->cells.capacity, seed) &&
 	       prefixes_init(&registry->prefixes, seed) &&
 	       records_init(&registry->records, cells, seed);
 }
@@ -40,6 +42,7 @@ void registry_free(struct gateway *gateway)
 	hash_free(&registry->ues_by_identity);
 	hash_free(&registry->cells_by_identity);
 	hash_free(&registry->cells_by_id);
+	address_cap_free(&registry->address_cap);
 	prefixes_free(&registry->prefixes);
 	records_free(&registry->records);
 	members_free(&registry->members);

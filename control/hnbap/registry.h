@@ -3,6 +3,7 @@
 
 #include "control/access/members.h"
 #include "control/access/records.h"
+#include "control/hnbap/address_cap.h"
 #include "control/hnbap/ue.h"
 
 struct registry {
@@ -15,6 +16,7 @@ struct registry {
 	uint32_t registered_cells;
 	struct list waiting; /* the cells that are not registered */
 	struct seniority waiting_order;
+	struct address_cap address_cap;
 	struct prefixes prefixes;
 	struct records records;
 	struct members members;

@@ -2,6 +2,7 @@
  */
 #pragma once
 
+#include <stdbool.h>
 #include <stdint.h>
 
 #define ACTIVITY_WINDOW_MS 4096
@@ -20,6 +21,13 @@ static inline void activity_count(struct activity *activity, uint64_t now_ms)
 			(struct activity){ window, 0,
 					   activity->window + 1 == window ? activity->current : 0 };
 	activity->current++;
+}
+
+/* In this window. A rate of 0 is never exceeded. */
+static inline bool activity_exceeds(const struct activity *activity, uint32_t per_second)
+{
+	return per_second &&
+	       activity->current * 1000ULL > (uint64_t)per_second * ACTIVITY_WINDOW_MS;
 }
 
 /* Over the last whole window and what has passed of this one. */

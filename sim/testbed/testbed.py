@@ -123,6 +123,7 @@ def gateway_config(network: Network, backend: str) -> Config:
         "user_plane": {"backend": backend}
         | ({} if backend == "direct" else {"mux_port": MUX_PORT}),
         "iurh": {"proxy": True},
+        "limits": {"cell_messages_per_second": 0},  # a simulated cell may serve thousands
     }
 
 

@@ -40,7 +40,8 @@ def open_network() -> Network:
 
 
 def config_for(network: Network, backend: str = "software", **limits: int) -> Config:
-    return gateway_config(network, backend) | {"iurh": {"proxy": False}, "limits": limits}
+    config = gateway_config(network, backend)
+    return config | {"iurh": {"proxy": False}, "limits": config["limits"] | limits}
 
 
 def verdict(met: bool) -> str:
