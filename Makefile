@@ -13,7 +13,12 @@ ifeq ($(origin CC),default)
 CC := gcc
 endif
 
-ifdef SANITIZE
+ifdef FUZZ
+override CC := clang
+OUT := build/fuzz
+CFLAGS ?= -O1 -g
+MODE_FLAGS := -fsanitize=fuzzer-no-link,address,undefined -fno-sanitize-recover=all
+else ifdef SANITIZE
 OUT := build/sanitize
 CFLAGS ?= -O1 -g
 MODE_FLAGS := -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer

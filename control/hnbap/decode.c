@@ -194,5 +194,7 @@ const struct protocol hnbap_protocol = {
 	.messages = messages,
 	.message_count = ARRAY_SIZE(messages),
 	.error_indication = HNBAP_ERROR_INDICATION,
-	.radio_network_causes = { HNBAP_ROOT_CAUSES, HNBAP_CAUSES, cause_names },
+	.radio_network_causes = { .root_count = HNBAP_ROOT_CAUSES,
+				  .count = HNBAP_CAUSES,
+				  .names = cause_names },
 };

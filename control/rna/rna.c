@@ -128,7 +128,9 @@ const struct protocol rna_protocol = {
 	.messages = messages,
 	.message_count = ARRAY_SIZE(messages),
 	.error_indication = RNA_ERROR_INDICATION,
-	.radio_network_causes = { RNA_PEER_RNC_UNAVAILABLE, ARRAY_SIZE(cause_names), cause_names },
+	.radio_network_causes = { .root_count = RNA_PEER_RNC_UNAVAILABLE,
+				  .count = ARRAY_SIZE(cause_names),
+				  .names = cause_names },
 };
 
 enum verdict rna_read(struct bytes bytes, struct rna_message *message, struct reception *reception)

@@ -134,7 +134,9 @@ const struct protocol rua_protocol = {
 	.messages = messages,
 	.message_count = ARRAY_SIZE(messages),
 	.error_indication = RUA_ERROR_INDICATION,
-	.radio_network_causes = { ARRAY_SIZE(cause_names), ARRAY_SIZE(cause_names), cause_names },
+	.radio_network_causes = { .root_count = ARRAY_SIZE(cause_names),
+				  .count = ARRAY_SIZE(cause_names),
+				  .names = cause_names },
 };
 
 enum verdict rua_read(struct bytes bytes, struct rua_message *message, struct reception *reception)

@@ -365,8 +365,10 @@ static void take_ranap(struct actor *actor, const struct message *carrier)
 	struct world *world = actor->world;
 	struct message ranap = { .domain = actor->domain };
 
-	if (!message_read(SPEAKS_RANAP, carrier->payload, &ranap))
-		fail(world, "cell %u got RANAP that it can't read", actor->index);
+	if (!message_read(SPEAKS_RANAP, carrier->payload, &ranap)) {
+		FAIL_IF_UNTOUCHED(world, "cell %u got RANAP that it can't read", actor->index);
+		return;
+	}
 	if (ranap.type == IU_RELOCATION_REQUEST) {
 		take_relocation_request(actor, carrier->context_id, &ranap);
 		return;
@@ -375,8 +377,8 @@ static void take_ranap(struct actor *actor, const struct message *carrier)
 		return;
 	if (ranap.type == IU_DIRECT_TRANSFER &&
 	    subscriber_of_nas(ranap.payload) != actor->context->subscriber)
-		fail(world, "a message for subscriber %u reached subscriber %u",
-		     subscriber_of_nas(ranap.payload), actor->context->subscriber);
+		FAIL_IF_UNTOUCHED(world, "a message for subscriber %u reached subscriber %u",
+				  subscriber_of_nas(ranap.payload), actor->context->subscriber);
 	if (!world->calm && percent(world, 3))
 		return;
 	if (ranap.type == IU_RAB_REQUEST && percent(world, 10)) {
@@ -393,8 +395,10 @@ void cell_receives(struct world *world, unsigned index, uint32_t ppid, struct by
 {
 	struct message message = { 0 };
 
-	if (!message_read(ppid == PPID_HNBAP ? SPEAKS_HNBAP : SPEAKS_RUA, bytes, &message))
-		fail(world, "cell %u got a message that it can't read", index);
+	if (!message_read(ppid == PPID_HNBAP ? SPEAKS_HNBAP : SPEAKS_RUA, bytes, &message)) {
+		FAIL_IF_UNTOUCHED(world, "cell %u got a message that it can't read", index);
+		return;
+	}
 
 	struct actor actor = { world, index, NULL, message.domain };
 

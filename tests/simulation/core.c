@@ -223,8 +223,10 @@ static void take_ranap(struct world *world, struct model_connection *connection,
 {
 	struct message message = { .domain = domain_of(connection->node) };
 
-	if (!message_read(SPEAKS_RANAP, bytes, &message))
-		fail(world, "the core got RANAP that it can't read");
+	if (!message_read(SPEAKS_RANAP, bytes, &message)) {
+		FAIL_IF_UNTOUCHED(world, "the core got RANAP that it can't read");
+		return;
+	}
 	switch (message.type) {
 	case IU_INITIAL_MESSAGE:
 		connection->subscriber = subscriber_of_nas(message.payload);
@@ -234,8 +236,9 @@ static void take_ranap(struct world *world, struct model_connection *connection,
 	case IU_DIRECT_TRANSFER:
 		if (connection->subscriber &&
 		    subscriber_of_nas(message.payload) != connection->subscriber)
-			fail(world, "a message from subscriber %u came as from subscriber %u",
-			     subscriber_of_nas(message.payload), connection->subscriber);
+			FAIL_IF_UNTOUCHED(
+				world, "a message from subscriber %u came as from subscriber %u",
+				subscriber_of_nas(message.payload), connection->subscriber);
 		break;
 	case IU_RELOCATION_REQUIRED:
 		say(world, connection, IU_RELOCATION_PREPARATION_FAILURE);
@@ -279,8 +282,10 @@ static void take_sccp(struct world *world, unsigned link, unsigned node, struct 
 {
 	struct sccp_message message;
 
-	if (!sccp_read(bytes, &message))
-		fail(world, "the core got SCCP that it can't read");
+	if (node >= NODES || !sccp_read(bytes, &message)) {
+		FAIL_IF_UNTOUCHED(world, "the core got SCCP that it can't read, or for no node");
+		return;
+	}
 
 	struct model_connection *connection =
 		&world->connections[message.destination % CORE_CONNECTIONS];
@@ -298,8 +303,8 @@ static void take_sccp(struct world *world, unsigned link, unsigned node, struct 
 	if (!is_known)
 		return;
 	if (connection->node != node)
-		fail(world, "node %u got a message for a connection of node %u", node,
-		     connection->node);
+		FAIL_IF_UNTOUCHED(world, "node %u got a message for a connection of node %u", node,
+				  connection->node);
 	if (message.type == SCCP_CC)
 		connection->gateway_reference = message.source;
 	else if (message.type == SCCP_DT1)

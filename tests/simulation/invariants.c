@@ -35,8 +35,8 @@ static void check_leg(const struct world *world, uint32_t index)
 	for (unsigned path = 0; path < LEG_PATHS; path++) {
 		if (ip_is_set(&leg->to[path].address) &&
 		    subscriber_of_destination(&leg->to[path]) != owner)
-			fail(world, "leg %u of subscriber %u leads to subscriber %u", index, owner,
-			     subscriber_of_destination(&leg->to[path]));
+			FAIL_IF_UNTOUCHED(world, "leg %u of subscriber %u leads to subscriber %u",
+					  index, owner, subscriber_of_destination(&leg->to[path]));
 	}
 }
 
@@ -88,5 +88,6 @@ void check_empty(const struct world *world)
 	check_no_connections(world);
 	check_none(world, "contexts", gateway->registry.ues.live);
 	check_none(world, "cells", gateway->registry.cells.live);
+	check_none(world, "addresses", gateway->registry.address_cap.uses.live);
 	check_none(world, "paging groups", gateway->paging.cells.pool.live);
 }

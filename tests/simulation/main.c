@@ -20,7 +20,7 @@ int main(int argc, char **argv)
 	for (uint64_t seed = first; seed < first + count; seed++) {
 		printf("seed %llu\n", (unsigned long long)seed);
 		fflush(stdout); /* a sanitizer's report must come after its seed */
-		world_run(seed, STEPS_PER_SEED, argc > 3, counters);
+		world_run(seed, STEPS_PER_SEED, argc > 3, NULL, counters);
 	}
 	for (unsigned i = 0; i < COUNTER_COUNT; i++)
 		printf("%s %llu\n", counter_table[i].name, (unsigned long long)counters[i]);

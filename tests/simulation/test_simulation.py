@@ -13,6 +13,8 @@ SEEDS_PER_TEST = 50
 REACHED = [
     "connects_no_room",
     "connection_timeouts",
+    "iuh_associations_capped",
+    "iuh_flood_drops",
     "bearers_failed",
     "legs_refused",
     "iuup_mappings",

@@ -30,6 +30,8 @@ void fail(const struct world *world, const char *format, ...)
 	va_end(arguments);
 	printf("\n");
 	fflush(stdout);
+	if (world->meddler)
+		abort(); /* so that libFuzzer keeps the input */
 	_Exit(EXIT_FAILURE);
 }
 
@@ -122,6 +124,9 @@ static void deliver(struct world *world, unsigned index, bool to_gateway)
 	struct packet packet = pop(to_gateway ? &wire->to_gateway : &wire->from_gateway);
 	struct bytes bytes = bytes_of(packet.data, packet.size);
 
+	if (to_gateway && world->meddler && !world->calm)
+		bytes.size = world->meddler->meddle(world->meddler->context, packet.ppid,
+						    packet.data, packet.size);
 	if (to_gateway && index < CELLS)
 		gateway_access_message(world->gateway, ACCESS_IUH, world->cells[index].peer,
 				       packet.ppid, bytes);
@@ -224,6 +229,8 @@ static void configure(struct world *world)
 	core_configure(settings);
 	tunables[TUNABLE_MAX_CELLS] = capacity(world, 50, CELLS);
 	tunables[TUNABLE_SPARE_ASSOCIATIONS] = 10;
+	tunables[TUNABLE_ASSOCIATIONS_PER_ADDRESS] = world->seed % 3;
+	tunables[TUNABLE_CELL_MESSAGE_RATE] = world->seed % 8 ? 2000 : 30;
 	tunables[TUNABLE_MAX_UES] = capacity(world, 20, 600);
 	tunables[TUNABLE_MAX_CONNECTIONS] = capacity(world, 10, 250);
 	tunables[TUNABLE_MAX_TUNNELS] = capacity(world, 3, 63);
@@ -283,7 +290,7 @@ static void wind_down(struct world *world)
 {
 	world->calm = true;
 	settle(world, SECONDS(30));
-	if (world->seed % 2) {
+	if (world->seed % 2 && !world->meddler) {
 		core_releases_all(world);
 		settle(world, LONG_WAIT_MS);
 		check_no_connections(world);
@@ -294,10 +301,12 @@ static void wind_down(struct world *world)
 	check_empty(world);
 }
 
-void world_run(uint64_t seed, unsigned steps, bool verbose, uint64_t counters[COUNTER_COUNT])
+void world_run(uint64_t seed, unsigned steps, bool verbose, const struct meddler *meddler,
+	       uint64_t counters[COUNTER_COUNT])
 {
 	struct world *world = create(seed, verbose);
 
+	world->meddler = meddler;
 	for (; world->step < steps; world->step++) {
 		take_step(world);
 		check_state(world);

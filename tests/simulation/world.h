@@ -54,9 +54,16 @@ struct model_connection {
 	unsigned subscriber; /* 0 until it is known */
 };
 
+/* Sees each message on its way to the gateway, may change it, and returns its size. */
+struct meddler {
+	size_t (*meddle)(void *context, uint32_t ppid, uint8_t *message, size_t size);
+	void *context;
+};
+
 struct world {
 	uint64_t seed, chance, step, now_ms, associations;
-	bool calm; /* every party behaves and none starts anything */
+	bool calm;		       /* every party behaves and none starts anything */
+	const struct meddler *meddler; /* may be NULL */
 	struct settings settings;
 	struct ring_pair *rings;
 	struct gateway *gateway;
@@ -76,10 +83,13 @@ uint32_t below(struct world *world, uint32_t limit);
 bool percent(struct world *world, unsigned share);
 _Noreturn void fail(const struct world *world, const char *format, ...)
 	__attribute__((format(printf, 2, 3)));
+/* Fails, unless a meddler may be to blame: what is damaged before the gateway stays damaged. */
+#define FAIL_IF_UNTOUCHED(world, ...) ((world)->meddler ? (void)0 : fail(world, __VA_ARGS__))
 void wire_send(struct world *world, struct wire *wire, uint32_t ppid, struct bytes message);
 void wire_cut(struct wire *wire);
 /* Runs one seed to its end, and adds what the gateway counted. */
-void world_run(uint64_t seed, unsigned steps, bool verbose, uint64_t counters[COUNTER_COUNT]);
+void world_run(uint64_t seed, unsigned steps, bool verbose, const struct meddler *meddler,
+	       uint64_t counters[COUNTER_COUNT]);
 
 /*
  * subscribers.c. Whatever a party says of a subscriber, from 1 up, carries its number, so anyone
