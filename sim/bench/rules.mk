@@ -27,7 +27,7 @@ bench-deps:
 
 bench: bench-deps
 	@$(MAKE) $(JOBS) all
-	@$(MAKE) -j1 $(sort $(BENCHMARKS))
+	@$(MAKE) -j1 --keep-going $(sort $(BENCHMARKS))
 
 BENCHMARKS += bench-calls bench-cells bench-instructions
 BENCH_PACKAGES += valgrind
