@@ -45,7 +45,8 @@ def test_the_udp_ports_of_both_ends_can_be_set(prepare):
     assert site.link.association.udp_port == 9001
 
 
-def test_raw_leaves_the_ports_of_other_programs_alone(site):
+def test_raw_leaves_the_ports_of_other_programs_alone(start):
+    site = start(transport="raw", backend="software")
     stack = site.stack(site.network.access, site.access_host(50))
     foreign = sctp.Association(stack, 5000, site.access_address, 5000)
     foreign.open(wait=False)
