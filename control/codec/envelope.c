@@ -141,31 +141,31 @@ static bool is_error_indication(const struct protocol *protocol, const struct re
 }
 
 /* An error in ERROR INDICATION is never answered (10.5). */
-static enum verdict indicate(const struct protocol *protocol, struct reception *reception,
-			     enum protocol_cause cause)
+static enum ruling indicate(const struct protocol *protocol, struct reception *reception,
+			    enum protocol_cause cause)
 {
 	reception->cause = CAUSE(PROTOCOL, cause);
-	return is_error_indication(protocol, reception) ? VERDICT_DROP : VERDICT_INDICATE;
+	return is_error_indication(protocol, reception) ? RULING_DROP : RULING_INDICATE;
 }
 
-static enum verdict terminate(const struct protocol *protocol, struct reception *reception,
-			      struct cause cause)
+static enum ruling terminate(const struct protocol *protocol, struct reception *reception,
+			     struct cause cause)
 {
 	reception->cause = cause;
 	if (reception->pdu.kind != PDU_INITIATING || is_error_indication(protocol, reception))
-		return VERDICT_DROP;
-	return reception->rules->class == RESPONSE_OR_FAILURE ? VERDICT_FAIL : VERDICT_INDICATE;
+		return RULING_DROP;
+	return reception->rules->class == RESPONSE_OR_FAILURE ? RULING_FAIL : RULING_INDICATE;
 }
 
-static enum verdict judge_unknown_message(const struct protocol *protocol,
-					  struct reception *reception)
+static enum ruling judge_unknown_message(const struct protocol *protocol,
+					 struct reception *reception)
 {
 	const struct pdu *pdu = &reception->pdu;
 
 	/* A response to something that this end never asks is a local matter (10.4). */
 	if (pdu->kind != PDU_INITIATING && knows_procedure(protocol, pdu->procedure)) {
 		reception->cause = CAUSE(PROTOCOL, PROTOCOL_WRONG_STATE);
-		return VERDICT_DROP;
+		return RULING_DROP;
 	}
 	/* 10.3.4.1 */
 	if (pdu->criticality == CRITICALITY_REJECT)
@@ -173,11 +173,11 @@ static enum verdict judge_unknown_message(const struct protocol *protocol,
 	if (pdu->criticality == CRITICALITY_NOTIFY)
 		return indicate(protocol, reception, PROTOCOL_ABSTRACT_SYNTAX_NOTIFY);
 	reception->cause = CAUSE(PROTOCOL, PROTOCOL_UNSPECIFIED);
-	return VERDICT_DROP;
+	return RULING_DROP;
 }
 
-static enum verdict judge_ies(const struct protocol *protocol, struct reception *reception,
-			      void *message)
+static enum ruling judge_ies(const struct protocol *protocol, struct reception *reception,
+			     void *message)
 {
 	struct findings found = read_ies(reception, message);
 
@@ -193,16 +193,16 @@ static enum verdict judge_ies(const struct protocol *protocol, struct reception 
 		return terminate(protocol, reception,
 				 CAUSE(PROTOCOL, PROTOCOL_ABSTRACT_SYNTAX_REJECT));
 	if (!reception->diagnostics.count || is_error_indication(protocol, reception))
-		return VERDICT_ACCEPT;
+		return RULING_ACCEPT;
 
 	reception->cause = CAUSE(PROTOCOL, PROTOCOL_ABSTRACT_SYNTAX_NOTIFY);
 	if (reception->pdu.kind == PDU_INITIATING && reception->rules->class != NO_RESPONSE)
-		return VERDICT_ACCEPT;
-	return VERDICT_ACCEPT_AND_INDICATE;
+		return RULING_ACCEPT;
+	return RULING_ACCEPT_AND_INDICATE;
 }
 
-enum verdict envelope_receive(const struct protocol *protocol, struct bytes bytes, void *message,
-			      struct reception *reception)
+enum ruling envelope_receive(const struct protocol *protocol, struct bytes bytes, void *message,
+			     struct reception *reception)
 {
 	struct pdu *pdu = &reception->pdu;
 
@@ -217,8 +217,8 @@ enum verdict envelope_receive(const struct protocol *protocol, struct bytes byte
 		/* Even a cut ERROR INDICATION gets none back. */
 		if (bytes.size >= 2 && !bytes.data[0] &&
 		    bytes.data[1] == protocol->error_indication)
-			return VERDICT_DROP;
-		return VERDICT_INDICATE;
+			return RULING_DROP;
+		return RULING_INDICATE;
 	}
 	reception->diagnostics.procedure = pdu->procedure;
 	reception->diagnostics.kind = pdu->kind;
@@ -238,8 +238,8 @@ bool envelope_has(const struct reception *reception, uint16_t id)
 	return false;
 }
 
-enum verdict envelope_logical_error(const struct protocol *protocol, struct reception *reception,
-				    struct cause cause)
+enum ruling envelope_logical_error(const struct protocol *protocol, struct reception *reception,
+				   struct cause cause)
 {
 	return terminate(protocol, reception, cause);
 }

@@ -75,15 +75,15 @@ struct protocol {
 	struct cause_values radio_network_causes;
 };
 
-enum verdict {
+enum ruling {
 	/* Act on it. Any diagnostics go into the response. */
-	VERDICT_ACCEPT,
+	RULING_ACCEPT,
 	/* Act on it, and send ERROR INDICATION. */
-	VERDICT_ACCEPT_AND_INDICATE,
+	RULING_ACCEPT_AND_INDICATE,
 	/* Send the failure message, or ERROR INDICATION if an IE that it needs is not at hand. */
-	VERDICT_FAIL,
-	VERDICT_INDICATE,
-	VERDICT_DROP,
+	RULING_FAIL,
+	RULING_INDICATE,
+	RULING_DROP,
 };
 
 struct reception {
@@ -92,13 +92,13 @@ struct reception {
 	const struct message_rules *rules; /* NULL for a message that is not comprehended */
 	uint32_t understood;		   /* a bit for each rule whose IE was read */
 	bool must_reject;
-	struct cause cause; /* of a verdict that reports something */
+	struct cause cause; /* of a ruling that reports something */
 	struct diagnostics diagnostics;
 };
 
 /* The message is the caller's own zeroed structure, which the rules' readers fill in. */
-enum verdict envelope_receive(const struct protocol *protocol, struct bytes bytes, void *message,
-			      struct reception *reception);
+enum ruling envelope_receive(const struct protocol *protocol, struct bytes bytes, void *message,
+			     struct reception *reception);
 /* NULL for a message that the protocol does not list. */
 const struct message_rules *envelope_rules(const struct protocol *protocol, enum pdu_kind kind,
 					   uint8_t procedure);
@@ -112,8 +112,8 @@ void envelope_read_tail(struct per_reader *in, bool has_extensions, bool has_add
 			struct reception *reception);
 
 /* What 10.4 asks for when an accepted message turns out to make no sense. */
-enum verdict envelope_logical_error(const struct protocol *protocol, struct reception *reception,
-				    struct cause cause);
+enum ruling envelope_logical_error(const struct protocol *protocol, struct reception *reception,
+				   struct cause cause);
 
 /* Not for RANAP, whose Cause is of another type. */
 struct bytes envelope_error_indication(const struct protocol *protocol,

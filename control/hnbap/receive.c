@@ -137,7 +137,7 @@ static const struct procedure {
 	[HNBAP_URNTI_QUERY] = { on_urnti_query, true, NULL },
 };
 
-static enum verdict run(struct arrival *in)
+static enum ruling run(struct arrival *in)
 {
 	const struct procedure *procedure = &procedures[in->reception.pdu.procedure];
 
@@ -146,8 +146,8 @@ static enum verdict run(struct arrival *in)
 		return envelope_logical_error(&hnbap_protocol, &in->reception, in->cause);
 	/* No successful outcome in HNBAP has a place for Criticality Diagnostics. */
 	if (in->reception.diagnostics.count && procedure->run != on_error_indication)
-		return VERDICT_INDICATE;
-	return VERDICT_ACCEPT;
+		return RULING_INDICATE;
+	return RULING_ACCEPT;
 }
 
 void hnbap_receive(struct gateway *gateway, struct cell *cell, struct bytes message)
@@ -160,18 +160,17 @@ void hnbap_receive(struct gateway *gateway, struct cell *cell, struct bytes mess
 	memset(&in.message, 0, sizeof(in.message));
 	COUNT(runtime, HNBAP_RECEIVED);
 
-	enum verdict verdict =
-		envelope_receive(&hnbap_protocol, message, &in.message, &in.reception);
+	enum ruling ruling = envelope_receive(&hnbap_protocol, message, &in.message, &in.reception);
 
-	if (verdict == VERDICT_ACCEPT || verdict == VERDICT_ACCEPT_AND_INDICATE)
-		verdict = run(&in);
+	if (ruling == RULING_ACCEPT || ruling == RULING_ACCEPT_AND_INDICATE)
+		ruling = run(&in);
 	else
 		LOG(runtime, INFO, HNBAP, "%s: a faulty message: %s", cell_name(cell).text,
 		    hnbap_cause_name(in.reception.cause));
-	if (verdict == VERDICT_FAIL && !procedures[in.reception.pdu.procedure].fail(&in))
-		verdict = VERDICT_INDICATE;
-	if (verdict == VERDICT_INDICATE)
+	if (ruling == RULING_FAIL && !procedures[in.reception.pdu.procedure].fail(&in))
+		ruling = RULING_INDICATE;
+	if (ruling == RULING_INDICATE)
 		hnbap_send_error_indication(gateway, cell, &in.reception);
-	else if (verdict == VERDICT_DROP)
+	else if (ruling == RULING_DROP)
 		COUNT(runtime, HNBAP_DROPPED);
 }

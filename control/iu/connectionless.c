@@ -49,7 +49,7 @@ static void acknowledge(const struct arrival *arrival)
 	reply(arrival, answer(arrival, buffer));
 }
 
-static void report(struct arrival *arrival, enum verdict verdict)
+static void report(struct arrival *arrival, enum ruling ruling)
 {
 	struct runtime *runtime = &arrival->gateway->runtime;
 	uint8_t buffer[MESSAGE_MAX];
@@ -59,9 +59,9 @@ static void report(struct arrival *arrival, enum verdict verdict)
 	    sender_name(arrival).text, cause_name(NULL, arrival->reception.cause));
 	if (arrival->node)
 		arrival->message.domain = arrival->node->domain;
-	if (verdict != VERDICT_DROP)
+	if (ruling != RULING_DROP)
 		reply(arrival, ranap_build_refusal(buffer, speaker(arrival), &arrival->message,
-						   &arrival->reception, verdict));
+						   &arrival->reception, ruling));
 }
 
 static void refuse(struct arrival *arrival, enum protocol_cause cause)
@@ -224,13 +224,13 @@ static void receive(struct gateway *gateway, struct node *node, struct cell *cel
 		.cell = cell,
 		.rnc = own_rnc_identity(gateway),
 	};
-	enum verdict verdict = envelope_receive(&ranap_connectionless_protocol, ranap,
-						&arrival.message, &arrival.reception);
+	enum ruling ruling = envelope_receive(&ranap_connectionless_protocol, ranap,
+					      &arrival.message, &arrival.reception);
 
-	if (verdict == VERDICT_ACCEPT || verdict == VERDICT_ACCEPT_AND_INDICATE)
+	if (ruling == RULING_ACCEPT || ruling == RULING_ACCEPT_AND_INDICATE)
 		act(&arrival);
-	if (verdict != VERDICT_ACCEPT)
-		report(&arrival, verdict);
+	if (ruling != RULING_ACCEPT)
+		report(&arrival, ruling);
 }
 
 void connectionless_from_core(struct node *node, struct bytes ranap)

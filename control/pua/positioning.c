@@ -181,12 +181,11 @@ void positioning_receive(struct gateway *gateway, struct cell *cell, struct byte
 {
 	struct pua_message message;
 	struct reception reception;
-	enum verdict verdict =
-		cell->registered ? pua_read(bytes, &message, &reception) : VERDICT_DROP;
+	enum ruling ruling = cell->registered ? pua_read(bytes, &message, &reception) : RULING_DROP;
 
-	if (verdict != VERDICT_ACCEPT)
+	if (ruling != RULING_ACCEPT)
 		COUNT(&gateway->runtime, PUA_ERRORS);
-	if (verdict != VERDICT_ACCEPT && verdict != VERDICT_DROP) {
+	if (ruling != RULING_ACCEPT && ruling != RULING_DROP) {
 		const struct pua_message error = {
 			.procedure = PUA_ERROR_INDICATION,
 			.has_context_id = message.has_context_id,
@@ -196,6 +195,6 @@ void positioning_receive(struct gateway *gateway, struct cell *cell, struct byte
 
 		say(gateway, cell, &error, &reception);
 	}
-	if (verdict == VERDICT_ACCEPT || verdict == VERDICT_ACCEPT_AND_INDICATE)
+	if (ruling == RULING_ACCEPT || ruling == RULING_ACCEPT_AND_INDICATE)
 		act(gateway, cell, &message);
 }

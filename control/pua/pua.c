@@ -80,15 +80,15 @@ const struct protocol pua_protocol = {
 				  &misc_causes },
 };
 
-enum verdict pua_read(struct bytes bytes, struct pua_message *message, struct reception *reception)
+enum ruling pua_read(struct bytes bytes, struct pua_message *message, struct reception *reception)
 {
 	*message = (struct pua_message){ .cause = CAUSE(RADIO_NETWORK, PUA_UNSPECIFIED) };
 
-	enum verdict verdict = envelope_receive(&pua_protocol, bytes, message, reception);
+	enum ruling ruling = envelope_receive(&pua_protocol, bytes, message, reception);
 
 	if (reception->rules)
 		message->procedure = reception->pdu.procedure;
-	return verdict;
+	return ruling;
 }
 
 static void add_ie(struct pdu_writer *pdu, const struct ie_rule *rule,

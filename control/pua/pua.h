@@ -44,7 +44,7 @@ struct pua_message {
 
 extern const struct protocol pua_protocol;
 
-enum verdict pua_read(struct bytes bytes, struct pua_message *message, struct reception *reception);
+enum ruling pua_read(struct bytes bytes, struct pua_message *message, struct reception *reception);
 /* A reception adds its diagnostics to ERROR INDICATION. NO_BYTES if it doesn't fit. */
 struct bytes pua_write(const struct pua_message *message, const struct reception *reception,
 		       uint8_t *buffer, size_t size);

@@ -59,4 +59,4 @@ struct bytes ranap_build_answer(uint8_t *buffer, const struct rnc_identity *rnc,
 /* The failure message if the procedure has one and it can be made, or else ERROR INDICATION. */
 struct bytes ranap_build_refusal(uint8_t *buffer, const struct rnc_identity *rnc,
 				 const struct ranap_connectionless *request,
-				 const struct reception *reception, enum verdict verdict);
+				 const struct reception *reception, enum ruling ruling);

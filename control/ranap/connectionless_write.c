@@ -109,14 +109,14 @@ struct bytes ranap_build_answer(uint8_t *buffer, const struct rnc_identity *rnc,
 
 struct bytes ranap_build_refusal(uint8_t *buffer, const struct rnc_identity *rnc,
 				 const struct ranap_connectionless *request,
-				 const struct reception *reception, enum verdict verdict)
+				 const struct reception *reception, enum ruling ruling)
 {
 	enum ranap_cause cause = ranap_protocol_cause(reception->cause);
 	uint16_t id = envelope_has(reception, RANAP_IE_TRANSFER_ID) ? RANAP_IE_TRANSFER_ID
 								    : RANAP_IE_EXCHANGE_ID;
 	struct pdu_writer pdu;
 
-	if (verdict == VERDICT_FAIL && envelope_has(reception, id)) {
+	if (ruling == RULING_FAIL && envelope_has(reception, id)) {
 		ranap_begin(&pdu, buffer, MESSAGE_MAX, PDU_UNSUCCESSFUL, reception->pdu.procedure);
 		add_transaction_id(&pdu, id, request->transaction_id);
 		add_domain(&pdu, CRITICALITY_IGNORE, request->domain);

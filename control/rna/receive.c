@@ -39,7 +39,7 @@ static void answer(const struct arrival *arrival, enum pdu_kind kind, enum rna_p
 	iurh_say(arrival->gateway, arrival->from, &message, &arrival->reception);
 }
 
-static void report(const struct arrival *arrival, enum verdict verdict)
+static void report(const struct arrival *arrival, enum ruling ruling)
 {
 	const struct reception *reception = &arrival->reception;
 	struct runtime *runtime = &arrival->gateway->runtime;
@@ -48,10 +48,10 @@ static void report(const struct arrival *arrival, enum verdict verdict)
 	LOG(runtime, WARNING, RNA, "%s: bad message: %s",
 	    endpoint_text(&arrival->from->endpoint).text,
 	    cause_name(&rna_protocol.radio_network_causes, reception->cause));
-	if (verdict == VERDICT_FAIL && envelope_has(reception, RNA_IE_SENDER) &&
+	if (ruling == RULING_FAIL && envelope_has(reception, RNA_IE_SENDER) &&
 	    envelope_has(reception, RNA_IE_RECEIVER))
 		answer(arrival, PDU_UNSUCCESSFUL, RNA_SETUP, reception->cause);
-	else if (verdict != VERDICT_DROP)
+	else if (ruling != RULING_DROP)
 		answer(arrival, PDU_INITIATING, RNA_ERROR_INDICATION, reception->cause);
 }
 
@@ -277,10 +277,10 @@ void iurh_receive(struct gateway *gateway, uint32_t peer_id, struct bytes bytes)
 	if (!arrival.from)
 		return;
 
-	enum verdict verdict = rna_read(bytes, &arrival.message, &arrival.reception);
+	enum ruling ruling = rna_read(bytes, &arrival.message, &arrival.reception);
 
-	if (verdict != VERDICT_ACCEPT)
-		report(&arrival, verdict);
-	if (verdict == VERDICT_ACCEPT || verdict == VERDICT_ACCEPT_AND_INDICATE)
+	if (ruling != RULING_ACCEPT)
+		report(&arrival, ruling);
+	if (ruling == RULING_ACCEPT || ruling == RULING_ACCEPT_AND_INDICATE)
 		route(&arrival);
 }

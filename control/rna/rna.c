@@ -133,17 +133,17 @@ const struct protocol rna_protocol = {
 				  .names = cause_names },
 };
 
-enum verdict rna_read(struct bytes bytes, struct rna_message *message, struct reception *reception)
+enum ruling rna_read(struct bytes bytes, struct rna_message *message, struct reception *reception)
 {
 	*message = (struct rna_message){ .cause = CAUSE(RADIO_NETWORK, RNA_UNSPECIFIED) };
 
-	enum verdict verdict = envelope_receive(&rna_protocol, bytes, message, reception);
+	enum ruling ruling = envelope_receive(&rna_protocol, bytes, message, reception);
 
 	if (reception->rules) {
 		message->kind = reception->pdu.kind;
 		message->procedure = reception->pdu.procedure;
 	}
-	return verdict;
+	return ruling;
 }
 
 static void write_identity(struct per_writer *out, const struct rnl_identity *identity)

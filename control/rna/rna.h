@@ -54,7 +54,7 @@ struct rna_message {
 
 extern const struct protocol rna_protocol;
 
-enum verdict rna_read(struct bytes bytes, struct rna_message *message, struct reception *reception);
+enum ruling rna_read(struct bytes bytes, struct rna_message *message, struct reception *reception);
 /* A reception adds its diagnostics to a failure or ERROR INDICATION. NO_BYTES if it doesn't fit. */
 struct bytes rna_write(const struct rna_message *message, const struct reception *reception,
 		       uint8_t *buffer, size_t size);

@@ -112,14 +112,14 @@ static void (*const handlers[])(struct gateway *, struct cell *, const struct ru
 };
 
 static void report(struct gateway *gateway, const struct cell *cell,
-		   const struct reception *reception, enum verdict verdict)
+		   const struct reception *reception, enum ruling ruling)
 {
 	uint8_t buffer[ENVELOPE_ERROR_MAX];
 
 	COUNT(&gateway->runtime, RUA_ERRORS);
 	LOG(&gateway->runtime, WARNING, RUA, "%s: bad message: %s", cell_name(cell).text,
 	    cause_name(&rua_protocol.radio_network_causes, reception->cause));
-	if (verdict != VERDICT_DROP)
+	if (ruling != RULING_DROP)
 		cell_send(gateway, cell, PPID_RUA,
 			  envelope_error_indication(&rua_protocol, reception, buffer));
 }
@@ -152,11 +152,11 @@ void rua_receive(struct gateway *gateway, struct cell *cell, struct bytes bytes)
 		return;
 	}
 
-	enum verdict verdict = rua_read(bytes, &message, &reception);
+	enum ruling ruling = rua_read(bytes, &message, &reception);
 
-	if (verdict != VERDICT_ACCEPT)
-		report(gateway, cell, &reception, verdict);
-	if (verdict == VERDICT_ACCEPT || verdict == VERDICT_ACCEPT_AND_INDICATE ||
+	if (ruling != RULING_ACCEPT)
+		report(gateway, cell, &reception, ruling);
+	if (ruling == RULING_ACCEPT || ruling == RULING_ACCEPT_AND_INDICATE ||
 	    disconnects_all_the_same(&message, &reception))
 		handlers[message.procedure](gateway, cell, &message);
 }

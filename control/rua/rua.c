@@ -139,15 +139,15 @@ const struct protocol rua_protocol = {
 				  .names = cause_names },
 };
 
-enum verdict rua_read(struct bytes bytes, struct rua_message *message, struct reception *reception)
+enum ruling rua_read(struct bytes bytes, struct rua_message *message, struct reception *reception)
 {
 	*message = (struct rua_message){ .cause = CAUSE(RADIO_NETWORK, RUA_UNSPECIFIED) };
 
-	enum verdict verdict = envelope_receive(&rua_protocol, bytes, message, reception);
+	enum ruling ruling = envelope_receive(&rua_protocol, bytes, message, reception);
 
 	if (reception->rules)
 		message->procedure = reception->pdu.procedure;
-	return verdict;
+	return ruling;
 }
 
 static void add_connect_ies(struct pdu_writer *pdu, const struct rua_message *message)

@@ -67,6 +67,6 @@ static inline bool rua_cause_is_normal(struct cause cause)
 	return cause.group == CAUSE_RADIO_NETWORK && cause.value == RUA_NORMAL;
 }
 
-enum verdict rua_read(struct bytes bytes, struct rua_message *message, struct reception *reception);
+enum ruling rua_read(struct bytes bytes, struct rua_message *message, struct reception *reception);
 /* All but ERROR INDICATION, for which see envelope.h. NO_BYTES if it doesn't fit. */
 struct bytes rua_write(const struct rua_message *message, uint8_t *buffer, size_t size);

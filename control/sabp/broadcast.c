@@ -82,9 +82,9 @@ void broadcast_receive(struct gateway *gateway, struct cell *cell, struct bytes 
 
 	struct sabp_message message = { cell->iu.broadcast.area->sai, .cause = SABP_UNSPECIFIED };
 	struct reception reception;
-	enum verdict verdict = envelope_receive(&sabp_from_cell, bytes, &message, &reception);
+	enum ruling ruling = envelope_receive(&sabp_from_cell, bytes, &message, &reception);
 
-	if (verdict != VERDICT_ACCEPT && verdict != VERDICT_ACCEPT_AND_INDICATE) {
+	if (ruling != RULING_ACCEPT && ruling != RULING_ACCEPT_AND_INDICATE) {
 		complain(gateway, cell, "a faulty message", sabp_cause_of(reception.cause));
 		return;
 	}

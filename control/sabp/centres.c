@@ -127,7 +127,7 @@ static void take_pdu(struct gateway *gateway, struct centre *centre, uint8_t *pd
 	struct shortened shortened = long_pdu_shorten(pdu, size, buffer);
 	struct sabp_message message = { .cause = SABP_UNSPECIFIED };
 	struct reception reception = { 0 };
-	enum verdict verdict =
+	enum ruling ruling =
 		envelope_receive(&sabp_from_centre, shortened.pdu, &message, &reception);
 	struct request_terms terms = {
 		.reference = message.reference,
@@ -136,7 +136,7 @@ static void take_pdu(struct gateway *gateway, struct centre *centre, uint8_t *pd
 	};
 
 	terms.reference.procedure = reception.pdu.procedure;
-	if (verdict == VERDICT_ACCEPT) {
+	if (ruling == RULING_ACCEPT) {
 		if (reception.pdu.procedure == SABP_ERROR_INDICATION)
 			complain(gateway, centre, "ERROR INDICATION", message.cause);
 		else
@@ -144,9 +144,9 @@ static void take_pdu(struct gateway *gateway, struct centre *centre, uint8_t *pd
 		return;
 	}
 	complain(gateway, centre, "a faulty message", sabp_cause_of(reception.cause));
-	if (verdict == VERDICT_FAIL && can_be_failed(&terms.reference, shortened.areas))
+	if (ruling == RULING_FAIL && can_be_failed(&terms.reference, shortened.areas))
 		request_refuse(gateway, centre, &terms, sabp_cause_of(reception.cause));
-	else if (verdict != VERDICT_DROP)
+	else if (ruling != RULING_DROP)
 		indicate(gateway, centre, &reception, &message.reference);
 }
 

@@ -210,7 +210,7 @@ static void cell_hear(struct cell_guest *guest, struct cell *cell, struct bytes 
 	struct reception reception;
 	struct rna_message message;
 	struct pdu pdu;
-	bool is_sound = rna_read(bytes, &message, &reception) == VERDICT_ACCEPT;
+	bool is_sound = rna_read(bytes, &message, &reception) == RULING_ACCEPT;
 
 	if (is_sound && message.kind == PDU_SUCCESSFUL) {
 		ladder_note(sim, cell_lane(cell), FROM_GATEWAY, "RNA", "IURH SETUP RESPONSE");

@@ -154,7 +154,7 @@ static void cell_hear(struct cell_guest *guest, struct cell *cell, struct bytes 
 	struct pua_message message;
 	struct pdu pdu;
 
-	if (pua_read(bytes, &message, &reception) != VERDICT_ACCEPT ||
+	if (pua_read(bytes, &message, &reception) != RULING_ACCEPT ||
 	    !numbered_pdu_read(&pdu, &transaction, message.pcap, false)) {
 		sim_fail(sim, "cell %u: the gateway sent PUA without a position: %s",
 			 cell->index + 1,

@@ -49,16 +49,16 @@ void say_address(const char *name, const struct ip_address *address)
 					   : NO_BYTES);
 }
 
-void say_verdict(enum verdict verdict, const struct reception *reception)
+void say_ruling(enum ruling ruling, const struct reception *reception)
 {
 	static const char *const names[] = {
-		[VERDICT_ACCEPT] = "accept", [VERDICT_ACCEPT_AND_INDICATE] = "accept-and-indicate",
-		[VERDICT_FAIL] = "fail",     [VERDICT_INDICATE] = "indicate",
-		[VERDICT_DROP] = "drop",
+		[RULING_ACCEPT] = "accept", [RULING_ACCEPT_AND_INDICATE] = "accept-and-indicate",
+		[RULING_FAIL] = "fail",	    [RULING_INDICATE] = "indicate",
+		[RULING_DROP] = "drop",
 	};
 
-	say_text("verdict", names[verdict]);
-	say("undecodable", verdict != VERDICT_ACCEPT && reception->cause.group == CAUSE_PROTOCOL &&
+	say_text("ruling", names[ruling]);
+	say("undecodable", ruling != RULING_ACCEPT && reception->cause.group == CAUSE_PROTOCOL &&
 				   reception->cause.value == PROTOCOL_TRANSFER_SYNTAX_ERROR);
 	for (unsigned i = 0; i < reception->diagnostics.count; i++)
 		say("diagnosed", reception->diagnostics.ies[i].id);

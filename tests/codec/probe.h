@@ -18,7 +18,7 @@ void say(const char *name, int64_t number);
 void say_text(const char *name, const char *text);
 void say_bytes(const char *name, struct bytes bytes);
 void say_address(const char *name, const struct ip_address *address);
-void say_verdict(enum verdict verdict, const struct reception *reception);
+void say_ruling(enum ruling ruling, const struct reception *reception);
 
 typedef void probe_command(const struct probe_request *request);
 

@@ -129,11 +129,11 @@ void probe_hnbap(const struct probe_request *request)
 
 	memset(&message, 0, sizeof(message));
 
-	enum verdict verdict =
+	enum ruling ruling =
 		envelope_receive(&hnbap_protocol, request->bytes, &message, &reception);
 
-	say_verdict(verdict, &reception);
-	if (verdict != VERDICT_ACCEPT)
+	say_ruling(ruling, &reception);
+	if (ruling != RULING_ACCEPT)
 		return;
 	switch (reception.pdu.procedure) {
 	case HNBAP_HNB_REGISTER:
@@ -164,10 +164,10 @@ void probe_rua(const struct probe_request *request)
 	uint8_t buffer[MESSAGE_MAX];
 	struct rua_message message;
 	struct reception reception;
-	enum verdict verdict = rua_read(request->bytes, &message, &reception);
+	enum ruling ruling = rua_read(request->bytes, &message, &reception);
 
-	say_verdict(verdict, &reception);
-	if (verdict != VERDICT_ACCEPT)
+	say_ruling(ruling, &reception);
+	if (ruling != RULING_ACCEPT)
 		return;
 	say("domain", message.domain);
 	say("context", message.context_id);
@@ -194,10 +194,10 @@ void probe_rna(const struct probe_request *request)
 	uint8_t buffer[MESSAGE_MAX];
 	struct rna_message message;
 	struct reception reception;
-	enum verdict verdict = rna_read(request->bytes, &message, &reception);
+	enum ruling ruling = rna_read(request->bytes, &message, &reception);
 
-	say_verdict(verdict, &reception);
-	if (verdict != VERDICT_ACCEPT)
+	say_ruling(ruling, &reception);
+	if (ruling != RULING_ACCEPT)
 		return;
 	say_rnl_identity("sender", &message.sender);
 	say_rnl_identity("receiver", &message.receiver);

@@ -36,14 +36,14 @@ void probe_connectionless(const struct probe_request *request)
 	struct rnc_identity rnc = { request->numbers[0], request->numbers[1] };
 	struct ranap_connectionless message = { 0 };
 	struct reception reception;
-	enum verdict verdict = envelope_receive(&ranap_connectionless_protocol, request->bytes,
-						&message, &reception);
+	enum ruling ruling = envelope_receive(&ranap_connectionless_protocol, request->bytes,
+					      &message, &reception);
 
-	say_verdict(verdict, &reception);
-	if (verdict == VERDICT_FAIL || verdict == VERDICT_INDICATE)
+	say_ruling(ruling, &reception);
+	if (ruling == RULING_FAIL || ruling == RULING_INDICATE)
 		say_bytes("refusal",
-			  ranap_build_refusal(buffer, &rnc, &message, &reception, verdict));
-	if (verdict != VERDICT_ACCEPT)
+			  ranap_build_refusal(buffer, &rnc, &message, &reception, ruling));
+	if (ruling != RULING_ACCEPT)
 		return;
 	say("domain", message.domain);
 	say("cause", message.cause);

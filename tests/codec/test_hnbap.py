@@ -132,7 +132,7 @@ def test_random_messages_are_read_as_pycrate_reads_them(probe, kind):
         if kind is hnbap.HNBDe_Register and (message.Cause == OVERLOAD) != (
             message.BackoffTimer is not None
         ):
-            assert found["verdict"] == ["indicate"]
+            assert found["ruling"] == ["indicate"]
         else:
             assert found == ACCEPTED | READINGS[kind](message), message
 
@@ -142,7 +142,7 @@ def test_garbled_messages_cause_no_leak_and_no_stray_read(probe, kind):
     refused = 0
     for arbitrary, message in messages(kind, 15):
         for raw in garblings(arbitrary, message.raw, 60):
-            refused += probe("hnbap", raw)["verdict"] != ["accept"]
+            refused += probe("hnbap", raw)["ruling"] != ["accept"]
     assert refused
 
 
@@ -175,14 +175,14 @@ def registration(location):
 
 def test_a_kind_of_identity_from_a_later_release_is_not_comprehended(probe):
     found = probe("hnbap", Cell.ue_register_request(("_ext_3", b"new")))
-    assert found == {"verdict": ["fail"], "undecodable": [0], "diagnosed": [5]}
+    assert found == {"ruling": ["fail"], "undecodable": [0], "diagnosed": [5]}
 
 
 def test_a_kind_of_macro_cell_from_a_later_release_is_not_comprehended(probe):
     found = probe(
         "hnbap", registration({"macroCoverageInfo": {"cellIdentity": ("_ext_0", b"lte")}})
     )
-    assert found == {"verdict": ["fail"], "undecodable": [0], "diagnosed": [8]}
+    assert found == {"ruling": ["fail"], "undecodable": [0], "diagnosed": [8]}
 
 
 @pytest.mark.parametrize("capability", ["csg-capable", "not-csg-capable", "_ext_2"])
@@ -195,7 +195,7 @@ def test_capabilities_from_a_later_release_are_read(probe, capability):
 def test_an_extension_inside_a_value_is_judged_by_its_own_criticality(probe):
     extensions = [unknown_extension(700, b"a", "notify"), unknown_extension(701, b"bc", "reject")]
     found = probe("hnbap", registration({"iE-Extensions": extensions}))
-    assert found == {"verdict": ["fail"], "undecodable": [0], "diagnosed": [700, 701]}
+    assert found == {"ruling": ["fail"], "undecodable": [0], "diagnosed": [700, 701]}
 
 
 @pytest.mark.parametrize(

@@ -132,12 +132,12 @@ def test_refusals_name_the_ies_at_fault(probe, kind):
 @pytest.mark.parametrize("kind", [ranap.Paging, ranap.ResetResource], ids=by_name)
 def test_garbled_messages_cause_no_stray_read(probe, kind):
     arbitrary = generator(kind.name)
-    verdicts = {
-        probe("connectionless", raw, 1, 1)["verdict"][0]
+    rulings = {
+        probe("connectionless", raw, 1, 1)["ruling"][0]
         for _ in arbitrary.rounds(15)
         for raw in garblings(arbitrary, arbitrary.message(kind).raw, 60)
     }
-    assert {"accept", "indicate"} <= verdicts
+    assert {"accept", "indicate"} <= rulings
 
 
 def test_messages_of_the_gateways_own(probe):

@@ -52,7 +52,7 @@ def test_random_messages_are_read_and_written_as_pycrate_does(probe, kind):
         message = arbitrary.message(kind)
         found = probe("rua", message)
         if breaks_its_condition(message):
-            assert found["verdict"] == ["indicate"]
+            assert found["ruling"] == ["indicate"]
             continue
         if kind in KINDS:
             written = rua.decode(found.pop("written")[0])
@@ -64,9 +64,9 @@ def test_random_messages_are_read_and_written_as_pycrate_does(probe, kind):
 @pytest.mark.parametrize("kind", KINDS, ids=lambda kind: kind.name)
 def test_garbled_messages_cause_no_stray_read(probe, kind):
     arbitrary = Arbitrary(kind.name, RANAP_Message=lambda arbitrary: arbitrary.randbytes(4))
-    verdicts = {
-        probe("rua", raw)["verdict"][0]
+    rulings = {
+        probe("rua", raw)["ruling"][0]
         for _ in arbitrary.rounds(15)
         for raw in garblings(arbitrary, arbitrary.message(kind).raw, 60)
     }
-    assert {"accept", "indicate"} <= verdicts
+    assert {"accept", "indicate"} <= rulings

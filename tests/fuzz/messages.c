@@ -21,12 +21,12 @@ void touch(struct bytes view)
 		(void)((const volatile uint8_t *)view.data)[i];
 }
 
-static void report(const struct protocol *protocol, enum verdict verdict,
+static void report(const struct protocol *protocol, enum ruling ruling,
 		   const struct reception *reception)
 {
 	uint8_t buffer[ENVELOPE_ERROR_MAX];
 
-	if (verdict != VERDICT_ACCEPT && verdict != VERDICT_DROP)
+	if (ruling != RULING_ACCEPT && ruling != RULING_DROP)
 		touch(envelope_error_indication(protocol, reception, buffer));
 }
 

@@ -41,7 +41,7 @@ static size_t listen_in(void *context, uint32_t ppid, uint8_t *octets, size_t si
 
 	(void)context;
 	keep(bytes);
-	if (ppid == PPID_RUA && rua_read(bytes, &rua, &reception) == VERDICT_ACCEPT)
+	if (ppid == PPID_RUA && rua_read(bytes, &rua, &reception) == RULING_ACCEPT)
 		keep(rua.ranap);
 	if (ppid == PPID_M3UA && m3ua_read(bytes, &m3ua) == M3UA_OK && m3ua.type == M3UA_DATA &&
 	    m3ua_read_data(&m3ua, &data) == M3UA_OK && sccp_read(data.payload, &sccp)) {

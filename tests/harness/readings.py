@@ -1,6 +1,6 @@
 """pycrate's values as the plain numbers and octets that the C codecs make of them."""
 
-ACCEPTED = {"verdict": ["accept"], "undecodable": [0]}
+ACCEPTED = {"ruling": ["accept"], "undecodable": [0]}
 
 
 def number(value):
