@@ -36,6 +36,7 @@ struct driver_stats {
 	const char *failed_backend; /* one that stopped and was replaced; else NULL */
 	uint64_t fast_path_packets;
 	uint64_t slow_path_packets;
+	uint32_t next_hops; /* that legs use now */
 	size_t drop_reasons;
 	struct {
 		const char *reason;

@@ -244,6 +244,7 @@ void driver_read_stats(struct driver *driver, struct driver_stats *stats)
 		.failed_backend = driver->failed_backend,
 		.fast_path_packets = counts.forwarded,
 		.slow_path_packets = driver->slow_path_packets,
+		.next_hops = driver->next_hops ? next_hops_in_use(driver->next_hops) : 0,
 		.drop_reasons = DROP_REASON_COUNT,
 	};
 	for (size_t i = 0; i < DROP_REASON_COUNT; i++) {

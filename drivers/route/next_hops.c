@@ -33,6 +33,7 @@ struct next_hops {
 	next_hop_handler *changed;
 	void *context;
 	uint32_t capacity;
+	uint32_t in_use;
 	uint32_t touched; /* the highest index handed out so far */
 	uint32_t last_checked;
 	bool all_doubted;
@@ -122,6 +123,7 @@ uint16_t next_hops_take(struct next_hops *hops, const struct ip_address *destina
 		entry = take_free_entry(hops);
 		if (!entry)
 			return NEXT_HOP_NONE;
+		hops->in_use++;
 		entry->destination = *destination;
 		entry->local_address = local_address;
 		LIST_INSERT_HEAD(bucket, entry, by_destination);
@@ -140,6 +142,12 @@ void next_hops_give_back(struct next_hops *hops, uint16_t index)
 	LIST_REMOVE(entry, by_destination);
 	LIST_REMOVE(entry, by_neighbour);
 	LIST_INSERT_HEAD(&hops->free, entry, by_destination);
+	hops->in_use--;
+}
+
+uint32_t next_hops_in_use(const struct next_hops *hops)
+{
+	return hops->in_use;
 }
 
 static void doubt(struct next_hops *hops, struct entry *entry)

@@ -17,6 +17,7 @@ void next_hops_close(struct next_hops *hops);
 uint16_t next_hops_take(struct next_hops *hops, const struct ip_address *destination,
 			uint8_t local_address);
 void next_hops_give_back(struct next_hops *hops, uint16_t index);
+uint32_t next_hops_in_use(const struct next_hops *hops);
 
 /* Readable when next_hops_read_changes() has work. */
 int next_hops_fd(const struct next_hops *hops);

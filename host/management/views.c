@@ -175,6 +175,7 @@ static void fill_dataplane(struct daemon *daemon, json_t *view)
 	set_text(view, "failed_backend", stats.failed_backend);
 	set_number(view, "fast_path_packets", stats.fast_path_packets);
 	set_number(view, "slow_path_packets", stats.slow_path_packets);
+	set_number(view, "next_hops", stats.next_hops);
 	set(view, "drops", drops);
 }
 
