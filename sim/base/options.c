@@ -223,6 +223,11 @@ static const struct option_row rows[] = {
 	  .most = 1000 },
 	{ "radio-gap", &number, AT(radio_gap_ms), "50",
 	  "milliseconds until the target reports an arrival", .most = 10000 },
+	{ "target-rnc-id", &number, AT(target_rnc_id), NULL,
+	  "what handover-core names in place of the gateway's RNC-ID", 1, .most = UINT16_MAX },
+	{ "repeat-time", &number, AT(repeat_s), "0", "seconds for which the flows go round",
+	  .most = 259200 },
+	{ "allow-loss", &flag, AT(allows_loss), NULL, "count lost frames and pings, but pass" },
 
 	{ .name = "Load" },
 	{ "operations", &number, AT(operations), "1000", "calls, messages or the like in a phase", 1,

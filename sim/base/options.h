@@ -47,7 +47,8 @@ struct options {
 	uint32_t frames, pings, ping_size;
 	uint32_t ring_ms, radio_gap_ms;
 	uint32_t handovers, handovers_at_once;
-	bool echo_calls;
+	uint32_t target_rnc_id, repeat_s;
+	bool echo_calls, allows_loss;
 
 	uint32_t operations, rate, window, hold_ms, incoming_percent, idle_s;
 

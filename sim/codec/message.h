@@ -120,6 +120,7 @@ struct message {
 	/* RANAP */
 	bool from_rnc; /* a RESET or its acknowledgement names the RNC */
 	uint16_t sac;
+	uint16_t target_rnc_id;
 	uint16_t iu_cause;
 	uint32_t connection_id;
 	uint32_t tmsi; /* 0: none */

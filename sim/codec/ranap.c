@@ -233,13 +233,15 @@ static void write_source_id(struct per_writer *out, const struct message *messag
 
 static void write_target_id(struct per_writer *out, const struct message *message)
 {
+	const struct message target = { .rnc_id = message->target_rnc_id };
+
 	per_write_enumerated(out, 0, 2);
 	per_write_bits(out, is_packet_switched(message), 1);
-	per_write_bits(out, has_extended_rnc(message), 1);
+	per_write_bits(out, has_extended_rnc(&target), 1);
 	write_lai(out, message);
 	if (is_packet_switched(message))
 		write_rac(out, message);
-	write_rnc_and_extension(out, message);
+	write_rnc_and_extension(out, &target);
 }
 
 /* There is no radio to describe, so the RRC containers hold the shortest valid values. */

@@ -235,6 +235,21 @@ static bool any_flow(const struct options *options, enum needs need)
 	return false;
 }
 
+/* Each flow runs at least once. */
+static void run_in_turn(struct stage *stage)
+{
+	const struct options *options = stage->sim->options;
+	uint64_t end_ms = monotonic_ms() + options->repeat_s * 1000ULL;
+	unsigned count = flow_count(options);
+
+	for (unsigned turn = 0; turn < count || monotonic_ms() < end_ms; turn++) {
+		const struct flow *flow = flow_at(options, turn % count);
+
+		if (!run_flow(stage, flow->name, flow->run))
+			return;
+	}
+}
+
 void flows_run(struct sim *sim)
 {
 	const struct options *options = sim->options;
@@ -248,10 +263,9 @@ void flows_run(struct sim *sim)
 		going &= core_open(&core, sim);
 	if (going) {
 		ladder_begin(sim);
-		going = run_flow(&stage, "register", flow_register);
+		if (run_flow(&stage, "register", flow_register))
+			run_in_turn(&stage);
 	}
-	for (unsigned i = 0; going && i < flow_count(options); i++)
-		going = run_flow(&stage, flow_at(options, i)->name, flow_at(options, i)->run);
 	ran_close(&stage.ran);
 	sim_close_sctp(sim);
 	if (stage.core)

@@ -10,7 +10,7 @@
 
 struct shuttle {
 	struct ran *ran;
-	enum handover_kind kind;
+	enum handover_route route;
 	uint32_t movers, stride;
 	uint32_t started, finished;
 	uint32_t *preparation_us, *switch_us;
@@ -46,7 +46,7 @@ static bool advance(struct shuttle *shuttle)
 	while (may_start(shuttle)) {
 		struct handset *handset = mover(shuttle, shuttle->started++);
 
-		handover_start(handset, destination(handset), shuttle->kind);
+		handover_start(handset, destination(handset), shuttle->route);
 	}
 	return shuttle->finished < shuttle->started &&
 	       !mover(shuttle, shuttle->finished)->handover.is_under_way;
@@ -89,7 +89,7 @@ bool step_hand_over(struct stage *stage, enum handover_route route)
 	uint32_t stride = options->echo_calls ? 1 : 2;
 	struct shuttle shuttle = {
 		.ran = &stage->ran,
-		.kind = route == ROUTE_OVER_IURH ? HANDOVER_OVER_IURH : HANDOVER_OVER_IU,
+		.route = route,
 		.movers = options->handset_count / stride,
 		.stride = stride,
 		.preparation_us = sim_allocate(options->handovers, sizeof(uint32_t)),

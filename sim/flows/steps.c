@@ -332,7 +332,7 @@ bool step_count_traffic(struct stage *stage, enum cn_domain domain)
 	result_add(&stage->result, group, "lost", lost);
 	result_add(&stage->result, group, "damaged", ran->damaged[domain]);
 	result_add(&stage->result, group, "to_wrong_cell", wrong);
-	if (lost || wrong || ran->damaged[domain])
+	if ((lost && !stage->sim->options->allows_loss) || wrong || ran->damaged[domain])
 		return sim_fail(stage->sim,
 				"of %" PRIu64 " %s, %" PRIu64 " were lost, %" PRIu64
 				" damaged and %" PRIu64 " sent to the wrong cell",

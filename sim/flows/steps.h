@@ -34,11 +34,5 @@ void step_await_traffic(struct stage *stage, enum cn_domain domain);
 /* The same, and adds the tally to the result. False unless all arrived well. */
 bool step_count_traffic(struct stage *stage, enum cn_domain domain);
 
-enum handover_route {
-	ROUTE_OVER_IURH,
-	ROUTE_THROUGH_CORE,
-	ROUTE_HIDDEN,
-};
-
 /* Moves handsets between neighbouring cells and back, --handovers times in all. */
 bool step_hand_over(struct stage *stage, enum handover_route route);

@@ -65,13 +65,28 @@ static void send_in_each_domain(struct visit *visit, const struct message *messa
 			visit_send_ranap(visit, &copy);
 }
 
-void handover_start(struct handset *handset, struct cell *target, enum handover_kind kind)
+static void require_relocation(struct handover *handover)
+{
+	const struct cell *target = handover->target->cell;
+	uint16_t other_rnc_id = target->ran->sim->options->target_rnc_id;
+	struct message required = { .type = IU_RELOCATION_REQUIRED,
+				    .iu_cause = IU_CAUSE_RADIO_REASONS,
+				    .cell_id = cell_identity(target),
+				    .target_rnc_id = target->rnc_id,
+				    .iu_instances = __builtin_popcount(handover->domains) };
+
+	if (handover->route == ROUTE_THROUGH_CORE && other_rnc_id)
+		required.target_rnc_id = other_rnc_id;
+	send_in_each_domain(handover->source, &required);
+}
+
+void handover_start(struct handset *handset, struct cell *target, enum handover_route route)
 {
 	struct handover *handover = &handset->handover;
 
 	*handover =
 		(struct handover){ .is_under_way = true,
-				   .kind = kind,
+				   .route = route,
 				   .source = handset->serving,
 				   .target = &handset->visits[handset->serving == handset->visits],
 				   .started_us = sim_clock_us() };
@@ -80,15 +95,10 @@ void handover_start(struct handset *handset, struct cell *target, enum handover_
 	for (enum cn_domain domain = 0; domain < DOMAIN_COUNT; domain++)
 		if (handover->source->domains[domain].connected)
 			handover->domains |= BIT(domain);
-	if (kind == HANDOVER_OVER_IURH)
+	if (route == ROUTE_OVER_IURH)
 		send_rnsap(handset, RNSAP_STEP_REQUEST);
 	else
-		send_in_each_domain(
-			handover->source,
-			&(struct message){ .type = IU_RELOCATION_REQUIRED,
-					   .iu_cause = IU_CAUSE_RADIO_REASONS,
-					   .cell_id = cell_identity(target),
-					   .iu_instances = __builtin_popcount(handover->domains) });
+		require_relocation(handover);
 }
 
 static void report_arrival(struct runtime *runtime, struct timer *timer)
@@ -98,7 +108,7 @@ static void report_arrival(struct runtime *runtime, struct timer *timer)
 
 	(void)runtime;
 	handover->completed_us = sim_clock_us();
-	if (handover->kind == HANDOVER_OVER_IURH) {
+	if (handover->route == ROUTE_OVER_IURH) {
 		cell_send(target->cell, &(struct message){ .type = HNB_RELOCATION_COMPLETE,
 							   .context_id = target->context_id });
 		return;
@@ -135,7 +145,7 @@ void handover_source_released(struct visit *source, enum cn_domain domain)
 	if (handover->released != handover->domains)
 		return;
 	handover->switched_us = sim_clock_us();
-	if (handover->kind == HANDOVER_OVER_IURH)
+	if (handover->route == ROUTE_OVER_IURH)
 		send_rna(handset, true, IURH_DISCONNECT, NO_BYTES);
 	else
 		handover->is_under_way = false;
@@ -158,6 +168,14 @@ static void prepare_over_iurh(struct handset *handset)
 	}
 	target->voice.rfcis = source->voice.rfcis;
 	cell_send(target->cell, &update);
+}
+
+bool handover_awaits_transport(const struct visit *visit)
+{
+	const struct handover *handover = &visit->handset->handover;
+
+	return visit->state == VISIT_EXPECTED && handover->route == ROUTE_OVER_IURH &&
+	       !handover->rnsap_digests[RNSAP_STEP_RESPONSE];
 }
 
 void handover_transport_updated(struct handset *handset)
@@ -276,7 +294,7 @@ void handover_take_command(struct visit *source, enum cn_domain domain)
 
 const char *handover_awaited(const struct handover *handover)
 {
-	if (handover->kind == HANDOVER_OVER_IU) {
+	if (handover->route != ROUTE_OVER_IURH) {
 		if (handover->requested != handover->domains)
 			return "RELOCATION REQUEST";
 		return handover->prepared_us ? "IU RELEASE COMMAND at the source"
@@ -286,7 +304,7 @@ const char *handover_awaited(const struct handover *handover)
 		return "RNA DISCONNECT";
 	if (handover->prepared_us)
 		return "UE DE-REGISTER at the source";
-	if (handover->rnsap_steps_seen && !handover->rnsap_digests[RNSAP_STEP_RESPONSE])
+	if (handover_awaits_transport(handover->target))
 		return "TNL UPDATE RESPONSE";
 	return sim_rnsap_name(handover->rnsap_steps_seen);
 }

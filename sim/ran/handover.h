@@ -7,7 +7,7 @@
 #include "sim/ran/ran.h"
 
 /* It is over when handset->handover.is_under_way is false again. */
-void handover_start(struct handset *handset, struct cell *target, enum handover_kind kind);
+void handover_start(struct handset *handset, struct cell *target, enum handover_route route);
 /* What one that is under way waits for. */
 const char *handover_awaited(const struct handover *handover);
 
@@ -17,6 +17,8 @@ void handover_source_released(struct visit *source, enum cn_domain domain);
 /* At the target. */
 void handover_take_request(struct cell *cell, uint32_t context_id, const struct message *request);
 void handover_speech_ready(struct handset *handset);
+/* It has sent TNL UPDATE REQUEST, and so the gateway is yet to know of this visit. */
+bool handover_awaits_transport(const struct visit *visit);
 void handover_transport_updated(struct handset *handset);
 /* At either. */
 void handover_take_rna(struct cell *cell, const struct message *rna);

@@ -75,14 +75,16 @@ enum pdp_state {
 	PDP_DEACTIVATING,
 };
 
-enum handover_kind {
-	HANDOVER_OVER_IURH,
-	HANDOVER_OVER_IU, /* whether the gateway involves the core is no concern of the cells */
+/* The cells do the same in the last two: it is the gateway that involves the core or not. */
+enum handover_route {
+	ROUTE_OVER_IURH,
+	ROUTE_THROUGH_CORE,
+	ROUTE_HIDDEN,
 };
 
 struct handover {
 	bool is_under_way;
-	enum handover_kind kind;
+	enum handover_route route;
 	struct visit *source, *target;
 	/* Each has a bit for a domain. */
 	uint8_t domains, requested, commanded, released;

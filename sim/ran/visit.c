@@ -242,8 +242,9 @@ void visit_take_rua(struct cell *cell, const struct message *rua, const struct m
 
 	if (ranap->type == IU_RELOCATION_REQUEST) {
 		handover_take_request(cell, rua->context_id, ranap);
-	} else if (!visit || !visit->domains[rua->domain].connected) {
-		/* A DISCONNECT may have crossed the cell's own. */
+	} else if (!visit || !visit->domains[rua->domain].connected ||
+		   handover_awaits_transport(visit)) {
+		/* A DISCONNECT may have crossed the cell's own, or be for an earlier visit. */
 		if (rua->type != IUH_DISCONNECT)
 			sim_fail(cell->ran->sim,
 				 "cell %u: RUA %s for %s context %u, which it lacks",
@@ -267,7 +268,7 @@ static void on_deregistered(struct visit *visit, const struct message *message)
 		return;
 	}
 	/* Over Iu the releases tell, which travel on another stream and may still be to come. */
-	if (visit->handset->handover.kind == HANDOVER_OVER_IU)
+	if (visit->handset->handover.route != ROUTE_OVER_IURH)
 		return;
 	for (enum cn_domain domain = 0; domain < DOMAIN_COUNT; domain++)
 		if (visit->domains[domain].connected)

@@ -1,13 +1,47 @@
 import json
+import struct
 import subprocess
 
 import pytest
 
 from harness.daemon import BIN, SANITIZER_REPORT, Daemon
 from harness.network import Network, access_address, core_address
+from harness.sctp import with_checksum
 from harness.site import default_config, merged
 
 RUN_TIMEOUT_S = 120
+SCTP_UDP_PORT = 9899
+DATA_CHUNK = 0
+
+
+class Meddler:
+    """
+    Stands for the gateway on Iuh over UDP, and passes each uplink DATA chunk that holds the
+    landmark through a function. If that gives None, the packet is lost.
+    """
+
+    def __init__(self, site, landmark, meddle):
+        self.landmark, self.meddle, self.cell = landmark, meddle, None
+        self.gateway = (site.options["gateway"], SCTP_UDP_PORT)
+        self.socket = site.outside.socket(access_address(99), SCTP_UDP_PORT)
+        site.options["gateway"] = access_address(99)
+        # From the cell's own address, which is the only one that its bearers may name.
+        self.onward = site.outside.socket(site.cell_addresses[0], SCTP_UDP_PORT + 1)
+        site.loop.watch(self.socket, self.relay)
+        site.loop.watch(self.onward, lambda: self.socket.sendto(self.onward.recv(65535), self.cell))
+
+    def relay(self):
+        data, self.cell = self.socket.recvfrom(65535)
+        packet, at = bytearray(data), 12
+        while at < len(packet):
+            kind, _, size = struct.unpack_from(">BBH", packet, at)
+            if kind == DATA_CHUNK and self.landmark in packet[at : at + size]:
+                if (chunk := self.meddle(bytes(packet[at : at + size]))) is None:
+                    return
+                packet[at : at + size] = chunk
+            at += size + -size % 4
+        packet[8:12] = bytes(4)
+        self.onward.sendto(with_checksum(bytes(packet)), self.gateway)
 
 
 class Bench:
@@ -46,6 +80,9 @@ class Bench:
         assert not SANITIZER_REPORT.search(result.stderr), result.stderr
         assert result.returncode == status, result.stdout + result.stderr
         return [json.loads(line) for line in result.stdout.splitlines()]
+
+    def meddle(self, landmark, meddle):
+        Meddler(self, landmark, meddle)
 
     def start(self, command, **options):
         process = self.loop.cleanup.enter_context(subprocess.Popen(command, **options))

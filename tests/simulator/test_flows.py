@@ -1,5 +1,7 @@
 """hnbgw-sim on both sides of the real gateway."""
 
+import itertools
+
 import pytest
 from pycrate_asn1dir import RANAP, RNSAP
 from pycrate_mobile import NAS
@@ -13,6 +15,7 @@ MOBILE = {"iurh": {"proxy": True}}
 # pycrate takes their containers for octet strings, as declared, but they are sent without a length.
 # It reads the same containers as structures in the messages at the target.
 UNWRAPPED_CONTAINERS = (ranap.RelocationRequired, ranap.RelocationCommand)
+CONNECT_ACKNOWLEDGE = bytes.fromhex("0010 4003 02 03cf")  # as an IE of RANAP
 
 
 def whole(count):
@@ -53,6 +56,17 @@ def test_handovers_lose_nothing(bench, backend, route):
         assert result[kind] == whole(result[kind]["sent"])
     assert result["multiplexed"]["packets"] > result["multiplexed"]["datagrams"]
     site.gateway.expect_idle()
+
+
+def test_a_call_survives_the_answer_to_a_message_that_its_handover_overtook(bench):
+    """SCTP repeats the message after a second, when the handset is on its way back."""
+    site = bench(transport="udp", **MOBILE)
+    del site.cell_addresses[1:]
+    copies = itertools.count()
+    site.meddle(CONNECT_ACKNOWLEDGE, lambda chunk: chunk if next(copies) else None)
+    result = site.sim("run", *QUICK, "--echo", "--handsets=1", "--allow-loss", "handover-iurh")[-1]
+    assert result["handovers"] == 2
+    assert next(copies) > 1
 
 
 def test_a_relocation_that_the_core_sees_is_not_called_hidden(bench):

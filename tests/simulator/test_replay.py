@@ -1,42 +1,11 @@
 """hnbgw-sim replay, through a sound gateway and through one that is made to look faulty."""
 
-import struct
-
 import pytest
 
-from harness.network import access_address
-from harness.sctp import with_checksum
-
-SCTP_UDP_PORT = 9899
 UNASSIGNED_PPID = 9999
-DATA_CHUNK, DATA_HEADER_SIZE = 0, 16
+DATA_HEADER_SIZE = 16
 # The end of the first handset's Location Updating Request.
 LANDMARK = bytes.fromhex("0910100000000010 3303")
-
-
-class Meddler:
-    """Stands for the gateway on Iuh, and passes each uplink DATA chunk through a function."""
-
-    def __init__(self, site, meddle):
-        self.meddle, self.cell = meddle, None
-        self.gateway = (site.options["gateway"], SCTP_UDP_PORT)
-        self.socket = site.outside.socket(access_address(99), SCTP_UDP_PORT)
-        site.options["gateway"] = access_address(99)
-        site.loop.watch(self.socket, self.relay)
-
-    def relay(self):
-        data, source = self.socket.recvfrom(65535)
-        if source == self.gateway:
-            self.socket.sendto(data, self.cell)
-            return
-        self.cell, packet, at = source, bytearray(data), 12
-        while at < len(packet):
-            kind, _, size = struct.unpack_from(">BBH", packet, at)
-            if kind == DATA_CHUNK and LANDMARK in packet[at : at + size]:
-                packet[at : at + size] = self.meddle(bytes(packet[at : at + size]))
-            at += size + -size % 4
-        packet[8:12] = bytes(4)
-        self.socket.sendto(with_checksum(bytes(packet)), self.gateway)
 
 
 @pytest.fixture
@@ -75,7 +44,7 @@ def test_two_cells_with_paging_bearers_and_handovers_replay_cleanly(site, record
 
 def replay_meddled(site, record, meddle, *options):
     capture = record("--cells=1", "--handsets=1", "location-update")
-    Meddler(site, meddle)
+    site.meddle(LANDMARK, meddle)
     *faults, summary = site.sim("replay", capture, *options, status=1)
     assert summary["faults"] == len(faults)
     assert faults[0]["frame"] > 0
