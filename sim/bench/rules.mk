@@ -36,4 +36,4 @@ BENCH_PACKAGES += valgrind
 bench-calls bench-cells bench-instructions: bench-%: all
 	@exec python3 -B -m sim.bench.signalling.$* $(ARGS)
 
-include sim/bench/dpdk/rules.mk
+include sim/bench/dpdk/rules.mk sim/bench/soak/rules.mk

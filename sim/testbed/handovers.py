@@ -3,15 +3,13 @@
 import argparse
 import json
 import subprocess
-import time
 from pathlib import Path
 from typing import Any
 
 from sim.testbed.testbed import (
+    DOMAINS,
     LOOPBACK_BACKENDS,
-    START_TIMEOUT_S,
     Network,
-    Testbed,
     TestbedError,
     choose_network,
     gateway_config,
@@ -23,7 +21,6 @@ from sim.testbed.testbed import (
 ROUTES = ("iurh", "hidden")
 POINTS = ("median", "p90", "p99", "max")
 FRAMES_PER_SECOND = 50
-DOMAINS = 2
 
 
 def read_arguments() -> argparse.Namespace:
@@ -42,14 +39,6 @@ def last_result(process: "subprocess.Popen[str]") -> dict[str, Any]:
     return dict(json.loads(lines[-1])) if lines else {}
 
 
-def await_core(bed: Testbed) -> None:
-    deadline = time.monotonic() + START_TIMEOUT_S
-    while bed.log.read_text().count(" is in service") < 2:
-        if time.monotonic() > deadline:
-            raise bed.failure("the gateway did not reach the simulated core")
-        time.sleep(0.05)
-
-
 def measure(arguments: argparse.Namespace, network: Network, backend: str, route: str) -> bool:
     """Cells and core are two processes, since together they need more than one CPU."""
     config = gateway_config(network, backend)
@@ -60,7 +49,7 @@ def measure(arguments: argparse.Namespace, network: Network, backend: str, route
     with testbed(arguments.programs, network, config) as bed:
         serve = bed.simulator("core", *common)
         with running(serve, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as core:
-            await_core(bed)
+            bed.await_core()
             move = bed.simulator("cells", *common, *options, f"handover-{route}")
             with running(move, stdout=subprocess.PIPE) as cells:
                 result = last_result(cells)
@@ -70,7 +59,7 @@ def measure(arguments: argparse.Namespace, network: Network, backend: str, route
             raise bed.failure(f"the simulator failed on {backend}, {route}")
         if seen_by_core != (DOMAINS * arguments.handovers if route == "core" else 0):
             raise bed.failure(f"the core saw {seen_by_core} relocations on {backend}, {route}")
-        report(backend, route, result, json.loads(bed.ctl("--json", "show", "dataplane")))
+        report(backend, route, result, bed.show("dataplane"))
     return bool(result["passed"])
 
 

@@ -10,13 +10,14 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 CLONE_NEWNET = 0x40000000
 MUX_PORT = 9444
+DOMAINS = 2
 START_TIMEOUT_S = 60
 STOP_TIMEOUT_S = 15
 LOG_TAIL_LINES = 20
@@ -45,6 +46,11 @@ class Network:
     def cell_addresses(self) -> list[str]:
         return [f"{self.access_prefix}.{host}" for host in (11, 12)]
 
+    @property
+    def cells_interface(self) -> str:
+        """In namespaces, the simulator's end of the access link."""
+        return f"sim-{self.access_interface}"
+
 
 def loopback_network() -> Network:
     """In a corner of 127/8 of its own, so that the fixed ports are free."""
@@ -57,10 +63,11 @@ def enter_new_namespace() -> bool:
     return bool(ctypes.CDLL(None).unshare(CLONE_NEWNET) == 0)
 
 
-def configure(*command: str, lines: Sequence[str] = ()) -> None:
+def configure(*command: str, lines: Sequence[str] = ()) -> str:
     result = subprocess.run(command, input="\n".join(lines), text=True, capture_output=True)
     if result.returncode:
         raise TestbedError(f"{' '.join(command)}: {result.stderr.strip()}")
+    return result.stdout
 
 
 def namespace_network() -> Network | None:
@@ -91,6 +98,13 @@ def namespace_network() -> Network | None:
         configure("ethtool", "-K", f"sim-{interface}", "tx", "off", "gro", "on")
         configure(*in_gateway, "ethtool", "-K", interface, "tx", "off")
     return network
+
+
+def add_cell_addresses(network: Network, hosts: Iterable[int]) -> list[str]:
+    addresses = [f"{network.access_prefix}.{host}" for host in hosts]
+    lines = [f"address add {each}/24 dev {network.cells_interface}" for each in addresses]
+    configure("ip", "-batch", "-", lines=lines)
+    return addresses
 
 
 def choose_network(backend: str | None) -> tuple[Network, str]:
@@ -148,7 +162,9 @@ class Testbed:
         self.socket, self.log = folder / "ctl.sock", folder / "hnbgw.log"
         self.pid = 0  # the gateway's
 
-    def simulator(self, command: str, *arguments: str) -> list[str]:
+    def simulator(
+        self, command: str, *arguments: str, cell_addresses: Sequence[str] = ()
+    ) -> list[str]:
         network = self.network
         return [
             str(self.programs / "hnbgw-sim"),
@@ -156,7 +172,7 @@ class Testbed:
             f"--transport={network.transport}",
             f"--gateway={network.access_prefix}.1",
             f"--core-address={network.core_prefix}.2",
-            *(f"--cell-address={address}" for address in network.cell_addresses),
+            *(f"--cell-address={address}" for address in cell_addresses or network.cell_addresses),
             *arguments,
         ]
 
@@ -166,6 +182,15 @@ class Testbed:
         if result.returncode:
             raise TestbedError(result.stderr.strip())
         return result.stdout
+
+    def show(self, what: str) -> dict[str, Any]:
+        return dict(json.loads(self.ctl("--json", "show", what)))
+
+    def pids(self) -> list[int]:
+        """The daemon and its workers."""
+        command = ["ps", "-o", "pid=", "--ppid", str(self.pid)]
+        children = subprocess.run(command, text=True, stdout=subprocess.PIPE).stdout
+        return [self.pid, *map(int, children.split())]
 
     def failure(self, what: str) -> TestbedError:
         # Cells take their leave after any failure, which says nothing about it.
@@ -179,6 +204,13 @@ class Testbed:
             if gateway.poll() is not None or time.monotonic() > deadline:
                 raise self.failure("the gateway did not start")
             time.sleep(0.02)
+
+    def await_core(self) -> None:
+        deadline = time.monotonic() + START_TIMEOUT_S
+        while self.show("status")["nodes_ready"] < DOMAINS:
+            if time.monotonic() > deadline:
+                raise self.failure("the gateway did not reach the simulated core")
+            time.sleep(0.05)
 
 
 @contextlib.contextmanager
