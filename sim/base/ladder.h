@@ -16,6 +16,11 @@ enum lane {
 	LANE_COUNT,
 };
 
+static inline enum lane lane_of_cell(uint32_t index)
+{
+	return index % 2 ? LANE_EVEN_CELL : LANE_ODD_CELL;
+}
+
 enum heading {
 	TO_GATEWAY,
 	FROM_GATEWAY,

@@ -65,3 +65,10 @@ static inline struct area options_area(const struct options *options)
 {
 	return (struct area){ options->plmn, options->lac, options->rac };
 }
+
+/* Cells take the addresses in turn. */
+static inline const struct ip_address *options_cell_address(const struct options *options,
+							    uint32_t cell)
+{
+	return &options->cell_addresses.items[cell % options->cell_addresses.count];
+}

@@ -100,6 +100,25 @@ void sim_close(struct sim *sim)
 	loop_free(&sim->loop);
 }
 
+association_id sim_dial(struct sim *sim, uint32_t cell, uint16_t port,
+			const struct transport_user *user)
+{
+	const struct options *options = sim->options;
+	struct transport_dial request = {
+		.local_addresses = { 1, { *options_cell_address(options, cell) } },
+		.peer_addresses = { 1, { options->gateway } },
+		.peer_port = port,
+		.peer_udp_port = options->gateway_udp_port,
+		.tag = cell,
+	};
+	struct error error;
+	association_id id = transport_dial(sim->sctp, &request, user, &error);
+
+	if (!id)
+		sim_fail(sim, "cell %u: %s", cell + 1, error.text);
+	return id;
+}
+
 bool sim_fail(struct sim *sim, const char *format, ...)
 {
 	va_list arguments;

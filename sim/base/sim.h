@@ -29,6 +29,10 @@ void sim_close(struct sim *sim);
 /* Ends every association and listener, which their users must outlive. It may be called again. */
 void sim_close_sctp(struct sim *sim);
 
+/* From the address of the cell with that index, which is its tag. 0, and a failure, if it can't. */
+association_id sim_dial(struct sim *sim, uint32_t cell, uint16_t port,
+			const struct transport_user *user);
+
 /* Keeps the first failure, and returns false. */
 bool sim_fail(struct sim *sim, const char *format, ...) __attribute__((format(printf, 2, 3)));
 /* To standard error, with whatever is not printable escaped. */

@@ -1,5 +1,6 @@
 /* HNBAP (TS 25.469), RUA (TS 25.468) and RNA (TS 25.471), as a cell speaks them. */
 #include "control/hnbap/protocol.h"
+#include "control/rna/rna.h"
 #include "control/rua/rua.h"
 #include "sim/codec/layout.h"
 
@@ -10,13 +11,10 @@
 
 const struct cause_values *layout_radio_causes(enum message_type type)
 {
-	static const char *const rna_names[] = { "normal", "connect failed", "network release",
-						 "unknown Iurh context", "unspecified" };
-	static const struct cause_values rna = { 5, 5, rna_names, NULL };
-
 	if (message_protocol_of(type) == SPEAKS_HNBAP)
 		return &hnbap_protocol.radio_network_causes;
-	return message_protocol_of(type) == SPEAKS_RUA ? &rua_protocol.radio_network_causes : &rna;
+	return message_protocol_of(type) == SPEAKS_RUA ? &rua_protocol.radio_network_causes
+						       : &rna_protocol.radio_network_causes;
 }
 
 static void write_cause(struct per_writer *out, const struct message *message)

@@ -4,7 +4,6 @@
 #include "sim/base/numbering.h"
 #include "sim/core/session.h"
 
-#define SRES_SIZE 4
 #define KEY_SEQUENCE 1
 #define ASK_FOR_IMEISV 0x10
 /* A real USIM wants a higher sequence number than any before, also after the core restarts. */
@@ -153,12 +152,12 @@ static bool is_expected_response(const struct session *session, struct nas_reade
 {
 	const uint8_t *res = session->subscriber->domains[session->domain].keys.res;
 	bool is_cs = session->domain == DOMAIN_CS;
-	struct bytes first = nas_take(response, is_cs ? SRES_SIZE : 1);
+	struct bytes first = nas_take(response, is_cs ? NAS_SRES_SIZE : 1);
 
 	return bytes_equal(is_cs ? first : nas_find(response, IEI_GMM_RES),
-			   bytes_of(res, SRES_SIZE)) &&
+			   bytes_of(res, NAS_SRES_SIZE)) &&
 	       bytes_equal(nas_find(response, is_cs ? IEI_MM_RES_EXTENSION : IEI_GMM_RES_EXTENSION),
-			   bytes_of(res + SRES_SIZE, AKA_RES_SIZE - SRES_SIZE));
+			   bytes_of(res + NAS_SRES_SIZE, AKA_RES_SIZE - NAS_SRES_SIZE));
 }
 
 static void secure(struct session *session)

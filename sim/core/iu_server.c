@@ -23,17 +23,7 @@ static struct sim *sim_of_server(const struct iu_server *server)
 static void transmit(struct iu_server *server, enum cn_domain domain, uint8_t ssn,
 		     struct sccp_message message)
 {
-	struct sccp_node_address own = {
-		.point_code = sim_of_server(server)->options->point_codes[domain]
-	};
-	struct sccp_node_address rnc = { .point_code = server->stp.rnc_point_code };
-	uint8_t buffer[SCCP_MESSAGE_MAX], called[SCCP_ADDRESS_MAX], calling[SCCP_ADDRESS_MAX];
-
-	if (message.type == SCCP_CR || message.type == SCCP_UDT) {
-		message.called = sccp_address_write(called, &rnc, ssn);
-		message.calling = sccp_address_write(calling, &own, ssn);
-	}
-	stp_send(&server->stp, domain, sccp_write(buffer, &message));
+	stp_send(&server->stp, sim_of_server(server)->options->point_codes[domain], ssn, message);
 }
 
 static void transmit_on(struct iu_connection *connection, struct sccp_message message)

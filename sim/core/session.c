@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-const struct core_node *session_node(const struct session *session)
+static const struct core_node *session_node(const struct session *session)
 {
 	return session->domain == DOMAIN_CS ? &msc_node : &sgsn_node;
 }

@@ -22,8 +22,6 @@ void session_assign_bearer(struct session *session, uint8_t rab_id);
 /* Takes the far end from an answer. False if that has none. */
 bool session_connect_bearer(struct session *session, const struct message *answer);
 
-const struct core_node *session_node(const struct session *session);
-
 /* From the first NAS message until the connection is secured (admission.c). */
 void admission_begin(struct session *session, struct nas_reader *message);
 void admission_take_nas(struct session *session, struct nas_reader *message);

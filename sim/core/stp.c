@@ -1,6 +1,6 @@
 #include "sim/core/stp.h"
 
-#include "control/sccp/message.h"
+#include "control/sccp/address.h"
 
 #define QUEUE_MESSAGES 65536
 #define REGISTERED_CONTEXT 1
@@ -19,12 +19,7 @@ bool stp_is_connected(const struct stp *stp)
 	return active_link(stp) != NULL;
 }
 
-void stp_send(struct stp *stp, enum cn_domain domain, struct bytes sccp)
-{
-	stp_send_from(stp, stp->sim->options->point_codes[domain], sccp);
-}
-
-void stp_send_from(struct stp *stp, uint32_t point_code, struct bytes sccp)
+static void send_data(struct stp *stp, uint32_t point_code, struct bytes sccp)
 {
 	const struct stp_link *link = active_link(stp);
 	struct m3ua_data data = { .origin = point_code,
@@ -40,6 +35,19 @@ void stp_send_from(struct stp *stp, uint32_t point_code, struct bytes sccp)
 			m3ua_write_data(buffer, sizeof(buffer),
 					link->has_routing_context ? &link->routing_context : NULL,
 					&data));
+}
+
+void stp_send(struct stp *stp, uint32_t point_code, uint8_t ssn, struct sccp_message message)
+{
+	const struct sccp_node_address own = { .point_code = point_code };
+	const struct sccp_node_address rnc = { .point_code = stp->rnc_point_code };
+	uint8_t buffer[SCCP_MESSAGE_MAX], called[SCCP_ADDRESS_MAX], calling[SCCP_ADDRESS_MAX];
+
+	if (message.type == SCCP_CR || message.type == SCCP_UDT) {
+		message.called = sccp_address_write(called, &rnc, ssn);
+		message.calling = sccp_address_write(calling, &own, ssn);
+	}
+	send_data(stp, point_code, sccp_write(buffer, &message));
 }
 
 static void on_data(struct stp *stp, const struct m3ua_message *message)

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "control/m3ua/message.h"
+#include "control/sccp/message.h"
 #include "sim/base/ladder.h"
 
 #define STP_MAX_LINKS 16
@@ -32,5 +33,5 @@ struct stp {
 /* The two handlers are set by the caller beforehand. */
 bool stp_open(struct stp *stp, struct sim *sim);
 bool stp_is_connected(const struct stp *stp);
-void stp_send(struct stp *stp, enum cn_domain domain, struct bytes sccp);
-void stp_send_from(struct stp *stp, uint32_t point_code, struct bytes sccp);
+/* From the node with that point code to the RNC. It fills in the addresses. */
+void stp_send(struct stp *stp, uint32_t point_code, uint8_t ssn, struct sccp_message message);

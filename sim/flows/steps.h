@@ -15,13 +15,11 @@ struct stage {
 bool step_switch_on(struct stage *stage);
 bool step_connect_neighbours(struct stage *stage);
 bool step_update_locations(struct stage *stage);
-bool step_attach(struct stage *stage);
-/* One of those two, unless it has been done. */
+/* A location update or an attach, unless it has been done. */
 bool step_register_in(struct stage *stage, enum cn_domain domain);
 bool step_exchange_sms(struct stage *stage);
 
-/* Handsets call each other in pairs, or each calls the echo. Ends when speech is getting through.
- */
+/* Handsets call each other in pairs, or each calls the echo. Ends once speech gets through. */
 bool step_place_calls(struct stage *stage);
 bool step_clear_calls(struct stage *stage);
 bool step_activate_data(struct stage *stage);

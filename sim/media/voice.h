@@ -18,8 +18,7 @@ struct voice_port;
 struct voice_user {
 	/* Optional. The peer has acknowledged voice_initialise(), or never did. */
 	void (*initialised)(struct voice_port *port, bool acknowledged);
-	/* NULL stands for a frame with a bad CRC, an unknown RFCI or the wrong size for its RFCI.
-	 */
+	/* NULL stands for a frame with a bad CRC, an unknown RFCI or the wrong size. */
 	void (*heard)(struct voice_port *port, const struct voice_frame *frame);
 };
 

@@ -1,5 +1,4 @@
-/* Messages between handset and core (TS 24.007, 24.008, 24.011), written and read field by field.
- */
+/* Messages between handset and core (TS 24.007, 24.008, 24.011), field by field. */
 #pragma once
 
 #include "control/base/identities.h"
@@ -8,6 +7,7 @@
 #define NAS_DIGITS_SIZE 21
 #define NAS_LAI_SIZE 5
 #define NAS_RAI_SIZE 6
+#define NAS_SRES_SIZE 4 /* the rest of a response is its extension */
 #define NAS_NO_KEY 7
 /* Set in the transaction identifier by the side that didn't begin the transaction. */
 #define NAS_TI_ANSWER 8

@@ -2,7 +2,8 @@
 #include <stdlib.h>
 
 #include "control/sabp/answer.h"
-#include "sim/peers/shared.h"
+#include "sim/peers/cells.h"
+#include "sim/peers/tcp_peer.h"
 
 #define ETWS_TEST_MESSAGE 4355 /* TS 23.041 9.4.1.2.2 */
 #define SERIAL 0x3000

@@ -1,6 +1,7 @@
 /* A PCRF on S15 that grants everything, and then takes one bearer back. */
 #include "sim/peers/diameter.h"
-#include "sim/peers/shared.h"
+#include "sim/peers/peers.h"
+#include "sim/peers/tcp_peer.h"
 
 #define DIAMETER_PORT 3868
 #define S15_APPLICATION 16777318

@@ -5,32 +5,13 @@
 #include "control/rna/rna.h"
 #include "control/rna/rnsap.h"
 #include "control/sccp/sccp.h"
+#include "sim/codec/rnsap.h"
+#include "sim/peers/cells.h"
 #include "sim/peers/sccp_node.h"
-#include "sim/peers/shared.h"
 
 #define CONTEXT_ID 1
 #define OWN_REFERENCES 0x800000
-#define RNTI_MAX 0xfffff
 #define BEARER_ID_MAX 4095
-#define RADIO_CAUSE_COUNT 27
-#define RADIO_CAUSE_UNSPECIFIED 14
-
-enum rnsap_ie {
-	IE_C_ID = 6,
-	IE_C_RNTI = 7,
-	IE_RNSAP_CAUSE = 11,
-	IE_D_RNTI = 21,
-	IE_D_RNTI_RELEASE = 22,
-	IE_PROPAGATION_DELAY = 25,
-	IE_L3_INFORMATION = 85,
-	IE_S_RNTI = 155,
-	IE_SAI = 156,
-	IE_BEARER_ID = 163,
-	IE_BEARER_REQUEST = 164,
-	IE_UC_ID = 166,
-	IE_CLOSED_LOOP_SUPPORT = 276,
-	IE_STTD_SUPPORT = 279,
-};
 
 struct rnc {
 	struct sccp_node node;
@@ -63,8 +44,9 @@ static uint32_t local_id(const struct cell *cell)
 
 static uint32_t read_rnti(const struct pdu *pdu)
 {
-	bool has_d_rnti = pdu_find(pdu, IE_D_RNTI).value.data;
-	struct per_reader in = per_reader(pdu_find(pdu, has_d_rnti ? IE_D_RNTI : IE_S_RNTI).value);
+	bool has_d_rnti = pdu_find(pdu, RNSAP_IE_D_RNTI).value.data;
+	struct per_reader in =
+		per_reader(pdu_find(pdu, has_d_rnti ? RNSAP_IE_D_RNTI : RNSAP_IE_S_RNTI).value);
 
 	return per_read_range(&in, 0, RNTI_MAX);
 }
@@ -78,7 +60,7 @@ static void add_number(struct pdu_writer *pdu, enum rnsap_ie id, enum criticalit
 /* In place of an RRC message. */
 static void add_layer_3(struct pdu_writer *pdu)
 {
-	struct per_writer *out = pdu_add_ie(pdu, IE_L3_INFORMATION, CRITICALITY_IGNORE);
+	struct per_writer *out = pdu_add_ie(pdu, RNSAP_IE_L3_INFORMATION, CRITICALITY_IGNORE);
 
 	per_write_length(out, 8);
 	per_write_bits(out, 0, 8);
@@ -90,23 +72,23 @@ static struct bytes write_uplink(const struct cell *cell, uint8_t *buffer)
 	struct per_writer *out;
 	struct pdu_writer pdu;
 
-	peer_begin_pdu(&pdu, buffer,
-		       (struct numbered_header){ PDU_INITIATING, RNSAP_UPLINK_SIGNALLING,
-						 CRITICALITY_IGNORE, .mode = DUPLEX_FDD });
-	out = pdu_add_ie(&pdu, IE_UC_ID, CRITICALITY_IGNORE);
+	numbered_pdu_begin(&pdu, buffer,
+			   (struct numbered_header){ PDU_INITIATING, RNSAP_UPLINK_SIGNALLING,
+						     CRITICALITY_IGNORE, .mode = DUPLEX_FDD });
+	out = pdu_add_ie(&pdu, RNSAP_IE_UC_ID, CRITICALITY_IGNORE);
 	per_write_bits(out, 0, 2);
 	per_write_range(out, cell->rnc_id & RNC_ID_MAX_PLAIN, 0, RNC_ID_MAX_PLAIN);
 	per_write_range(out, local_id(cell), 0, UINT16_MAX);
-	out = pdu_add_ie(&pdu, IE_SAI, CRITICALITY_IGNORE);
+	out = pdu_add_ie(&pdu, RNSAP_IE_SAI, CRITICALITY_IGNORE);
 	per_write_bits(out, 0, 1);
 	per_write_fixed(out, options->plmn, 24);
 	per_write_fixed(out, options->lac, 16);
 	per_write_fixed(out, cell->index + 1, 16);
-	add_number(&pdu, IE_C_RNTI, CRITICALITY_IGNORE, 1, UINT16_MAX);
-	add_number(&pdu, IE_S_RNTI, CRITICALITY_IGNORE, local_id(cell), RNTI_MAX);
-	add_number(&pdu, IE_PROPAGATION_DELAY, CRITICALITY_IGNORE, 0, UINT8_MAX);
-	add_number(&pdu, IE_STTD_SUPPORT, CRITICALITY_IGNORE, 1, 1);
-	add_number(&pdu, IE_CLOSED_LOOP_SUPPORT, CRITICALITY_IGNORE, 1, 1);
+	add_number(&pdu, RNSAP_IE_C_RNTI, CRITICALITY_IGNORE, 1, UINT16_MAX);
+	add_number(&pdu, RNSAP_IE_S_RNTI, CRITICALITY_IGNORE, local_id(cell), RNTI_MAX);
+	add_number(&pdu, RNSAP_IE_PROPAGATION_DELAY, CRITICALITY_IGNORE, 0, UINT8_MAX);
+	add_number(&pdu, RNSAP_IE_STTD_SUPPORT, CRITICALITY_IGNORE, 1, 1);
+	add_number(&pdu, RNSAP_IE_CLOSED_LOOP_SUPPORT, CRITICALITY_IGNORE, 1, 1);
 	add_layer_3(&pdu);
 	return pdu_end(&pdu);
 }
@@ -115,21 +97,21 @@ static struct bytes write_downlink(uint32_t id, uint8_t *buffer)
 {
 	struct pdu_writer pdu;
 
-	peer_begin_pdu(&pdu, buffer,
-		       (struct numbered_header){ PDU_INITIATING, RNSAP_DOWNLINK_SIGNALLING,
-						 CRITICALITY_IGNORE, .mode = DUPLEX_COMMON });
-	add_number(&pdu, IE_C_ID, CRITICALITY_IGNORE, id, UINT16_MAX);
-	add_number(&pdu, IE_D_RNTI, CRITICALITY_IGNORE, id, RNTI_MAX);
+	numbered_pdu_begin(&pdu, buffer,
+			   (struct numbered_header){ PDU_INITIATING, RNSAP_DOWNLINK_SIGNALLING,
+						     CRITICALITY_IGNORE, .mode = DUPLEX_COMMON });
+	add_number(&pdu, RNSAP_IE_C_ID, CRITICALITY_IGNORE, id, UINT16_MAX);
+	add_number(&pdu, RNSAP_IE_D_RNTI, CRITICALITY_IGNORE, id, RNTI_MAX);
 	add_layer_3(&pdu);
-	add_number(&pdu, IE_D_RNTI_RELEASE, CRITICALITY_IGNORE, 0, 1);
+	add_number(&pdu, RNSAP_IE_D_RNTI_RELEASE, CRITICALITY_IGNORE, 0, 1);
 	return pdu_end(&pdu);
 }
 
 static void begin_channel_message(struct pdu_writer *pdu, uint8_t *buffer, enum pdu_kind kind)
 {
-	peer_begin_pdu(pdu, buffer,
-		       (struct numbered_header){ kind, RNSAP_COMMON_CHANNEL_RESOURCES,
-						 CRITICALITY_REJECT, .mode = DUPLEX_FDD });
+	numbered_pdu_begin(pdu, buffer,
+			   (struct numbered_header){ kind, RNSAP_COMMON_CHANNEL_RESOURCES,
+						     CRITICALITY_REJECT, .mode = DUPLEX_FDD });
 }
 
 static struct bytes write_channel_request(uint32_t id, uint8_t *buffer)
@@ -137,24 +119,21 @@ static struct bytes write_channel_request(uint32_t id, uint8_t *buffer)
 	struct pdu_writer pdu;
 
 	begin_channel_message(&pdu, buffer, PDU_INITIATING);
-	add_number(&pdu, IE_D_RNTI, CRITICALITY_REJECT, id, RNTI_MAX);
-	add_number(&pdu, IE_C_ID, CRITICALITY_REJECT, id, UINT16_MAX);
-	per_write_enumerated(pdu_add_ie(&pdu, IE_BEARER_REQUEST, CRITICALITY_REJECT), 1,
+	add_number(&pdu, RNSAP_IE_D_RNTI, CRITICALITY_REJECT, id, RNTI_MAX);
+	add_number(&pdu, RNSAP_IE_C_ID, CRITICALITY_REJECT, id, UINT16_MAX);
+	per_write_enumerated(pdu_add_ie(&pdu, RNSAP_IE_BEARER_REQUEST, CRITICALITY_REJECT), 1,
 			     2); /* no */
-	add_number(&pdu, IE_BEARER_ID, CRITICALITY_REJECT, 0, BEARER_ID_MAX);
+	add_number(&pdu, RNSAP_IE_BEARER_ID, CRITICALITY_REJECT, 0, BEARER_ID_MAX);
 	return pdu_end(&pdu);
 }
 
 static struct bytes write_channel_failure(uint32_t id, uint8_t *buffer)
 {
-	struct per_writer *out;
 	struct pdu_writer pdu;
 
 	begin_channel_message(&pdu, buffer, PDU_UNSUCCESSFUL);
-	add_number(&pdu, IE_S_RNTI, CRITICALITY_IGNORE, id, RNTI_MAX);
-	out = pdu_add_ie(&pdu, IE_RNSAP_CAUSE, CRITICALITY_IGNORE);
-	per_write_enumerated(out, CAUSE_RADIO_NETWORK, CAUSE_GROUP_COUNT);
-	per_write_enumerated(out, RADIO_CAUSE_UNSPECIFIED, RADIO_CAUSE_COUNT);
+	add_number(&pdu, RNSAP_IE_S_RNTI, CRITICALITY_IGNORE, id, RNTI_MAX);
+	sim_rnsap_add_cause(&pdu, CRITICALITY_IGNORE);
 	return pdu_end(&pdu);
 }
 

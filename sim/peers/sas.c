@@ -3,8 +3,9 @@
 #include "control/pua/pua.h"
 #include "control/ranap/values.h"
 #include "control/sccp/sccp.h"
+#include "sim/codec/numbered_pdu.h"
+#include "sim/peers/cells.h"
 #include "sim/peers/sccp_node.h"
-#include "sim/peers/shared.h"
 
 #define TRANSACTION 1
 #define CONTEXT_ID 1
@@ -78,9 +79,9 @@ static void sas_hear(struct sccp_node *node, const struct sccp_message *message)
 	}
 	ladder_note(node->stp->sim, LANE_PEER, FROM_GATEWAY, "PCAP", name_of(&pdu));
 	pdu.kind = PDU_SUCCESSFUL;
-	peer_begin_pdu(&answer, buffer,
-		       (struct numbered_header){ pdu.kind, pdu.procedure, CRITICALITY_REJECT,
-						 DUPLEX_NONE, transaction.id });
+	numbered_pdu_begin(&answer, buffer,
+			   (struct numbered_header){ pdu.kind, pdu.procedure, CRITICALITY_REJECT,
+						     DUPLEX_NONE, transaction.id });
 	if (pdu.procedure == PCAP_CALCULATION) {
 		write_point(pdu_add_ie(&answer, PCAP_IE_ESTIMATE, CRITICALITY_IGNORE),
 			    read_latitude(&pdu));
@@ -108,9 +109,9 @@ static void cell_say(struct cell *cell, enum pua_procedure procedure, const char
 
 static void begin_request(struct pdu_writer *pdu, uint8_t *buffer, enum pcap_procedure procedure)
 {
-	peer_begin_pdu(pdu, buffer,
-		       (struct numbered_header){ PDU_INITIATING, procedure, CRITICALITY_REJECT,
-						 DUPLEX_NONE, TRANSACTION });
+	numbered_pdu_begin(pdu, buffer,
+			   (struct numbered_header){ PDU_INITIATING, procedure, CRITICALITY_REJECT,
+						     DUPLEX_NONE, TRANSACTION });
 }
 
 static void ask_for_calculation(struct cell *cell)

@@ -4,18 +4,10 @@
 
 void sccp_node_send(struct sccp_node *node, struct sccp_message message, const char *name)
 {
-	const struct sccp_node_address own = { .point_code = node->guest.point_code };
-	const struct sccp_node_address rnc = { .point_code = node->stp->rnc_point_code };
-	uint8_t buffer[SCCP_MESSAGE_MAX], called[SCCP_ADDRESS_MAX], calling[SCCP_ADDRESS_MAX];
-
-	if (message.type == SCCP_CR || message.type == SCCP_UDT) {
-		message.called = sccp_address_write(called, &rnc, node->ssn);
-		message.calling = sccp_address_write(calling, &own, node->ssn);
-	}
 	message.protocol_class = message.type == SCCP_UDT ? 0 : 2;
 	if (name)
 		ladder_note(node->stp->sim, LANE_PEER, TO_GATEWAY, node->protocol, name);
-	stp_send_from(node->stp, own.point_code, sccp_write(buffer, &message));
+	stp_send(node->stp, node->guest.point_code, node->ssn, message);
 }
 
 void sccp_node_answer(struct sccp_node *node, const struct sccp_message *heard, struct bytes data,

@@ -30,7 +30,7 @@ struct cell *cell_neighbour(const struct cell *cell)
 	return &cell->ran->cells[other < cell->ran->sim->options->cell_count ? other : 0];
 }
 
-struct message cell_sign(const struct cell *cell, const struct message *message)
+static struct message cell_sign(const struct cell *cell, const struct message *message)
 {
 	struct message signed_message = *message;
 
@@ -74,22 +74,6 @@ void cell_send_ranap(struct cell *cell, enum message_type carrier, uint32_t cont
 				.payload = message_write(&signed_ranap, buffer, sizeof(buffer)) });
 }
 
-static association_id dial(struct cell *cell, uint16_t port, const struct transport_user *user)
-{
-	struct sim *sim = cell->ran->sim;
-	struct transport_dial request = { .local_addresses = { 1, { *cell->address } },
-					  .peer_addresses = { 1, { sim->options->gateway } },
-					  .peer_port = port,
-					  .peer_udp_port = sim->options->gateway_udp_port,
-					  .tag = cell->index };
-	struct error error;
-	association_id id = transport_dial(sim->sctp, &request, user, &error);
-
-	if (!id)
-		CELL_FAIL(cell, "%s", error.text);
-	return id;
-}
-
 static void on_registered(struct cell *cell, const struct message *accept)
 {
 	struct ran *ran = cell->ran;
@@ -100,7 +84,7 @@ static void on_registered(struct cell *cell, const struct message *accept)
 	else if (ran->sim->options->multiplex)
 		multiplexer_open(&cell->mux, ran->sim, cell->address, accept->mux_port);
 	if (ran->uses_iurh)
-		cell->iurh = dial(cell, IURH_PORT, &ran->iurh_user);
+		cell->iurh = sim_dial(ran->sim, cell->index, IURH_PORT, &ran->iurh_user);
 
 	cell->state = CELL_RESETTING;
 	cell->resets_awaited = BOTH_DOMAINS;
@@ -282,8 +266,10 @@ void cells_prepare(struct ran *ran)
 
 void cell_switch_on(struct cell *cell)
 {
+	struct sim *sim = cell->ran->sim;
+
 	cell->state = CELL_DIALLING;
-	cell->iuh = dial(cell, cell->ran->sim->options->iuh_port, &cell->ran->iuh_user);
+	cell->iuh = sim_dial(sim, cell->index, sim->options->iuh_port, &cell->ran->iuh_user);
 }
 
 void cell_switch_off(struct cell *cell)

@@ -16,8 +16,6 @@ void cell_send(struct cell *cell, const struct message *message);
 /* RANAP inside a RUA message of that type. */
 void cell_send_ranap(struct cell *cell, enum message_type carrier, uint32_t context_id,
 		     const struct message *ranap);
-/* Fills in what cell_send() does, for a message that is sent inside another. */
-struct message cell_sign(const struct cell *cell, const struct message *message);
 
 uint32_t cell_identity(const struct cell *cell);
 /* Handsets begin at the cells in turn. */
@@ -27,5 +25,5 @@ struct cell *cell_neighbour(const struct cell *cell);
 
 static inline enum lane cell_lane(const struct cell *cell)
 {
-	return cell->index % 2 ? LANE_EVEN_CELL : LANE_ODD_CELL;
+	return lane_of_cell(cell->index);
 }

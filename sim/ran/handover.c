@@ -50,7 +50,7 @@ static void send_rnsap(struct handset *handset, enum rnsap_step step)
 
 	for (enum cn_domain domain = 0; domain < DOMAIN_COUNT; domain++)
 		ranap.rabs[domain] = visit_far_end(handover->source, domain);
-	rnsap = sim_rnsap_write(step, &ranap, buffer, sizeof(buffer));
+	rnsap = sim_rnsap_write(step, &ranap, buffer);
 	handover->rnsap_digests[step] = digest(handset, rnsap);
 	send_rna(handset, step != RNSAP_STEP_RESPONSE,
 		 step == RNSAP_STEP_REQUEST ? IURH_CONNECT : IURH_DIRECT_TRANSFER, rnsap);

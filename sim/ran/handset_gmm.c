@@ -5,7 +5,6 @@
 #define SERVICE_SIGNALLING 0
 #define NSAPI 5
 #define LLC_SAPI 3
-#define SRES_SIZE 4
 #define PDP_ADDRESS_SIZE 6 /* two octets of type, and IPv4 */
 
 #define NETWORK_CAPABILITY NAS_OCTETS(0xe5, 0xe0)
@@ -48,12 +47,12 @@ static void on_challenge(struct handset *handset, struct nas_reader *request)
 				  nas_find(request, IEI_GMM_RAND), nas_find(request, IEI_GMM_AUTN)))
 		return;
 	nas_put(&response, NAS_OCTETS(reference, IEI_GMM_RES));
-	nas_put(&response, bytes_of(res, SRES_SIZE));
+	nas_put(&response, bytes_of(res, NAS_SRES_SIZE));
 	/* Asked for or not: some SGSNs refuse a response without it. */
 	nas_put_octet(&response, IEI_GMM_IMEISV);
 	put_identity(&response, handset, IDENTITY_IMEISV);
 	nas_put_tlv(&response, IEI_GMM_RES_EXTENSION,
-		    bytes_of(res + SRES_SIZE, AKA_RES_SIZE - SRES_SIZE));
+		    bytes_of(res + NAS_SRES_SIZE, AKA_RES_SIZE - NAS_SRES_SIZE));
 	handset_send(handset, &response, handset->domains[DOMAIN_PS].awaited);
 }
 

@@ -2,7 +2,6 @@
 #include "sim/ran/handset.h"
 
 #define UPDATE_IMSI_ATTACH 2
-#define SRES_SIZE 4
 
 /* Release 99 or later, with short messages and early classmark sending. */
 #define CLASSMARK_1 0x57
@@ -63,9 +62,9 @@ static void on_challenge(struct handset *handset, struct nas_reader *request)
 	if (!handset_authenticate(handset, DOMAIN_CS, key_sequence, rand,
 				  nas_find(request, IEI_MM_AUTN)))
 		return;
-	nas_put(&response, bytes_of(res, SRES_SIZE));
+	nas_put(&response, bytes_of(res, NAS_SRES_SIZE));
 	nas_put_tlv(&response, IEI_MM_RES_EXTENSION,
-		    bytes_of(res + SRES_SIZE, AKA_RES_SIZE - SRES_SIZE));
+		    bytes_of(res + NAS_SRES_SIZE, AKA_RES_SIZE - NAS_SRES_SIZE));
 	handset_send(handset, &response, handset->domains[DOMAIN_CS].awaited);
 }
 

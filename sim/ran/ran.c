@@ -18,7 +18,7 @@ bool ran_open(struct ran *ran, struct sim *sim, bool uses_iurh)
 	for (uint32_t i = 0; i < options->cell_count; i++)
 		ran->cells[i] = (struct cell){ .ran = ran,
 					       .index = i,
-					       .address = &addresses->items[i % addresses->count],
+					       .address = options_cell_address(options, i),
 					       .tunnels = &ran->sites[i % addresses->count] };
 	for (uint32_t i = 0; i < options->handset_count; i++)
 		handset_init(&ran->handsets[i], cell_home_of(ran, i), i);

@@ -6,11 +6,6 @@
 
 #define QUEUE_MESSAGES 64
 
-static enum lane lane_of(uint32_t cell)
-{
-	return cell % 2 ? LANE_EVEN_CELL : LANE_ODD_CELL;
-}
-
 static struct arrival *keep(struct ends *ends, uint32_t cell, enum message_protocol protocol,
 			    struct bytes bytes)
 {
@@ -65,7 +60,7 @@ static void on_message(void *context, uintptr_t tag, uint32_t ppid, uint16_t str
 	(void)stream;
 	if (ppid != PPID_RUA && ppid != PPID_HNBAP)
 		return;
-	ladder_message(ends->sim, lane_of(tag), FROM_GATEWAY, protocol, bytes);
+	ladder_message(ends->sim, lane_of_cell(tag), FROM_GATEWAY, protocol, bytes);
 	keep(ends, tag, protocol, bytes);
 }
 
@@ -80,19 +75,8 @@ static void on_down(void *context, uintptr_t tag, enum association_end end)
 static bool dial(struct ends *ends, uint32_t cell)
 {
 	const struct options *options = ends->sim->options;
-	const struct address_list *own = &options->cell_addresses;
-	struct transport_dial request = { .local_addresses = { 1,
-							       { own->items[cell % own->count] } },
-					  .peer_addresses = { 1, { options->gateway } },
-					  .peer_port = options->iuh_port,
-					  .peer_udp_port = options->gateway_udp_port,
-					  .tag = cell };
-	struct error error;
 
-	ends->cells[cell].association =
-		transport_dial(ends->sim->sctp, &request, &ends->user, &error);
-	if (!ends->cells[cell].association)
-		return sim_fail(ends->sim, "%s", error.text);
+	ends->cells[cell].association = sim_dial(ends->sim, cell, options->iuh_port, &ends->user);
 	return SIM_AWAIT(ends->sim, ends->cells[cell].is_up) ||
 	       sim_fail(ends->sim, "no gateway takes Iuh associations at %s",
 			ip_text(&options->gateway).text);
@@ -122,7 +106,7 @@ void ends_close(struct ends *ends)
 void ends_send_from_cell(struct ends *ends, uint32_t cell, enum message_protocol protocol,
 			 struct bytes bytes)
 {
-	ladder_message(ends->sim, lane_of(cell), TO_GATEWAY, protocol, bytes);
+	ladder_message(ends->sim, lane_of_cell(cell), TO_GATEWAY, protocol, bytes);
 	transport_send(ends->sim->sctp, ends->cells[cell].association,
 		       protocol == SPEAKS_RUA ? PPID_RUA : PPID_HNBAP, 0, bytes);
 }

@@ -83,11 +83,10 @@ static struct bytes replace(struct bytes message, uint16_t id, struct bytes valu
 static struct bytes own_ranap(struct replay *replay)
 {
 	const struct options *options = replay->ends.sim->options;
-	const struct address_list *cells = &options->cell_addresses;
 
 	return compare_localise(replay->message.payload,
 				replay->line->is_uplink
-					? &cells->items[replay->line->cell % cells->count]
+					? options_cell_address(options, replay->line->cell)
 					: &options->core_address,
 				replay->buffers[0]);
 }

@@ -208,9 +208,8 @@ int main(int count, char **arguments)
 	double ratio = median(ratios, ROUNDS);
 	double bare_ns = median(bare, ROUNDS), our_ns = median(ours, ROUNDS);
 
-	printf("DPDK on %s, %lu calls: bare loop %.1f ns a packet (%.1f Mpps), dpdk back end %.1f "
-	       "ns "
-	       "(%.1f Mpps), ratio of rates %.2f (%.2f to %.2f)\n",
+	printf("DPDK on %s, %lu calls: bare loop %.1f ns a packet (%.1f Mpps), "
+	       "dpdk back end %.1f ns (%.1f Mpps), ratio of rates %.2f (%.2f to %.2f)\n",
 	       arguments[1], calls, bare_ns, 1e3 / bare_ns, our_ns, 1e3 / our_ns, ratio, ratios[0],
 	       ratios[ROUNDS - 1]);
 	return EXIT_SUCCESS;

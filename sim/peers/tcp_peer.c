@@ -1,4 +1,4 @@
-#include "sim/peers/shared.h"
+#include "sim/peers/tcp_peer.h"
 
 #include <errno.h>
 #include <stdlib.h>
@@ -6,51 +6,7 @@
 
 #include "control/base/text.h"
 
-#define WINDOW 64
-#define SHORT_TRANSACTION_MAX 127
-#define LONG_TRANSACTION_MAX 32767
 #define RECEIVED_MAX (2 << 20)
-
-bool peer_for_each_cell(struct stage *stage, void (*start)(struct cell *cell), uint32_t *done,
-			const char *awaited)
-{
-	uint32_t count = stage->sim->options->cell_count;
-
-	*done = 0;
-	for (uint32_t i = 0; i < count && SIM_AWAIT(stage->sim, *done + WINDOW > i); i++)
-		start(&stage->ran.cells[i]);
-	return SIM_AWAIT(stage->sim, *done == count) ||
-	       sim_fail(stage->sim, "%u of %u cells timed out waiting for %s", count - *done, count,
-			awaited);
-}
-
-void peer_cell_send(struct cell *cell, uint32_t ppid, const char *protocol, const char *name,
-		    struct bytes message)
-{
-	struct sim *sim = cell->ran->sim;
-
-	ladder_note(sim, cell_lane(cell), TO_GATEWAY, protocol, name);
-	if (!transport_send(sim->sctp, ppid == PPID_RNA ? cell->iurh : cell->iuh, ppid, 0, message))
-		sim_fail(sim, "cell %u: cannot send %s %s", cell->index + 1, protocol, name);
-}
-
-void peer_begin_pdu(struct pdu_writer *pdu, uint8_t buffer[SIM_MESSAGE_MAX],
-		    struct numbered_header header)
-{
-	bool is_long = header.transaction > SHORT_TRANSACTION_MAX;
-	struct per_writer *out = &pdu->out;
-
-	*pdu = (struct pdu_writer){ .out = per_writer(buffer, SIM_MESSAGE_MAX) };
-	per_write_enumerated(out, header.kind, PDU_OUTCOME + 1);
-	per_write_range(out, header.procedure, 0, UINT8_MAX);
-	if (header.mode != DUPLEX_NONE)
-		per_write_enumerated(out, header.mode, DUPLEX_NONE);
-	per_write_range(out, header.criticality, CRITICALITY_REJECT, CRITICALITY_NOTIFY);
-	per_write_bits(out, is_long, 1);
-	per_write_range(out, header.transaction, 0,
-			is_long ? LONG_TRANSACTION_MAX : SHORT_TRANSACTION_MAX);
-	pdu_begin_body(pdu);
-}
 
 static struct tcp_peer *peer_of(struct tcp_stream *stream)
 {
