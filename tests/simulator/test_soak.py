@@ -16,7 +16,7 @@ IDLE = dict.fromkeys(COLUMNS, 0)
 
 def test_a_short_run_loses_packets_and_leaves_nothing():
     command = [sys.executable, "-B", "-m", "sim.bench.soak", "--programs", BIN]
-    command += ["--seconds=3", "--ignore-memory", "--visitors=1"]
+    command += ["--seconds=3", "--ignore-memory", "--light"]
     result = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, timeout=300)
     assert result.returncode == 0, result.stdout + result.stderr
     assert "Left over: none" in result.stdout

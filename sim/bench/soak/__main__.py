@@ -19,8 +19,9 @@ from sim.testbed.testbed import (
     testbed,
 )
 
-from .crowd import DISTRICTS, Crowd, core_command
+from .crowd import Crowd
 from .gauges import Sample, holdings, take_sample
+from .groups import HABITS, core_command
 from .link import LossyLink
 from .report import Report
 
@@ -34,14 +35,7 @@ def read_arguments() -> argparse.Namespace:
     parser.add_argument("--programs", type=Path, required=True, help="the folder that holds hnbgw")
     parser.add_argument("--seconds", type=int, default=1800, help="of load with loss")
     parser.add_argument("--loss", type=float, default=2, help="percent, each way")
-    parser.add_argument(
-        "--visitors",
-        type=int,
-        default=4,
-        choices=range(DISTRICTS),
-        metavar="N",
-        help="groups of cells that come and go, at once",
-    )
+    parser.add_argument("--light", action="store_true", help="only two of the groups of cells")
     parser.add_argument("--workers", type=int, default=0, help="the gateway's sctp.workers")
     parser.add_argument("--ignore-memory", action="store_true", help="for a run too short to warm")
     arguments = parser.parse_args()
@@ -85,7 +79,8 @@ def soak(bed: Testbed, arguments: argparse.Namespace) -> list[str]:
     bed.await_core()
     report = Report(take_sample(bed))
     link = LossyLink(bed.network.cells_interface, arguments.loss / 100)
-    crowd = Crowd(bed, time.monotonic() + arguments.seconds, link.chance, arguments.visitors)
+    habits = HABITS[:2] if arguments.light else HABITS
+    crowd = Crowd(bed, habits, time.monotonic() + arguments.seconds, link.chance)
     with contextlib.closing(crowd):
         for sample in sample_the_load(bed, crowd, link):
             report.add(sample)

@@ -3,11 +3,13 @@
 from collections.abc import Mapping
 from typing import Any
 
-from .crowd import FLOWS, Crowd
+from .crowd import Crowd
 from .gauges import Sample
+from .groups import FLOWS
 from .link import LossyLink
 
-MOST_GROWTH_KB = 128
+# A new peak of cells or calls still takes memory after warm-up: about 5 kB an association.
+MOST_GROWTH_KB = 512
 COLUMNS = ("descriptors", "associations", "cells", "ues", "connections", "bearers", "next_hops")
 # The gateway's counters that show that each kind of handover took its own way.
 HANDOVER_COUNTERS = {
