@@ -107,6 +107,12 @@ enum admission {
 	ADMIT_PROVISIONED,
 };
 
+/* Those that a cell may name for its bearers. */
+enum bearer_addresses {
+	BEARER_ADDRESSES_ANY,
+	BEARER_ADDRESSES_OWN,
+};
+
 enum policy_fallback {
 	POLICY_ALLOW,
 	POLICY_REFUSE,
@@ -120,6 +126,7 @@ struct settings {
 	struct {
 		struct address_list addresses;
 		enum admission admission;
+		enum bearer_addresses bearer_addresses;
 		enum address_form address_form;
 		unsigned quirk_count;
 		struct cell_quirk quirks[MAX_CELL_QUIRKS];

@@ -103,3 +103,17 @@ const struct refusal *admission_check(const struct gateway *gateway, struct cell
 	cell->group = record->csg;
 	return NULL;
 }
+
+bool admission_owns_address(const struct gateway *gateway, const struct cell *cell,
+			    const struct ip_address *address)
+{
+	if (ip_equal(address, &cell->peer.address))
+		return true;
+	if (gateway->runtime.settings->access.admission == ADMIT_ANY)
+		return false;
+
+	const struct cell_record *record =
+		records_find(&gateway->registry.records, cell_identity(cell));
+
+	return record && record->has_prefix && is_in_prefix(address, record);
+}

@@ -12,3 +12,6 @@ struct refusal {
 /* NULL if the cell is admitted. Its group, and its mode if it states none, are then set. */
 const struct refusal *admission_check(const struct gateway *gateway, struct cell *cell,
 				      struct bytes identity);
+/* Whether it is the address that the cell signals from, or lies in the prefix of its record. */
+bool admission_owns_address(const struct gateway *gateway, const struct cell *cell,
+			    const struct ip_address *address);

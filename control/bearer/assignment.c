@@ -1,6 +1,7 @@
 #include "control/bearer/assignment.h"
 
 #include "control/base/text.h"
+#include "control/bearer/addresses.h"
 #include "control/mobility/records.h"
 #include "control/mobility/volumes.h"
 #include "control/operations/causes.h"

@@ -63,12 +63,6 @@ struct bearer *bearer_find(const struct connection *connection, uint8_t rab_id, 
 bool bearers_are_unwritten(const struct connection *connection);
 const char *bearer_state_name(const struct bearer *bearer);
 
-/* Whether the gateway can send there from that end, without sending to itself. */
-bool bearer_can_reach(const struct gateway *gateway, const struct bearer *bearer,
-		      const struct local_end *from, const struct transport *to);
-/* The same towards a cell, which must not be able to turn its downlink on the core network. */
-bool bearer_cell_may_name(const struct gateway *gateway, const struct bearer *bearer,
-			  const struct cell *cell, const struct transport *to);
 /* Takes what a cell's item says of its end. False if that is of no use. */
 bool bearer_take_cell(struct gateway *gateway, struct bearer *bearer, const struct rab_item *item);
 

@@ -1,6 +1,6 @@
 #include "control/mobility/macro.h"
 
-#include "control/bearer/bearer.h"
+#include "control/bearer/addresses.h"
 #include "control/ranap/build.h"
 #include "control/state.h"
 

@@ -1,6 +1,6 @@
 #include "control/mobility/tnl_update.h"
 
-#include "control/bearer/bearer.h"
+#include "control/bearer/addresses.h"
 #include "control/hnbap/send.h"
 #include "control/mobility/farewell.h"
 #include "control/rna/dialogue.h"

@@ -16,6 +16,7 @@
 
 static const char *const log_levels[] = { "debug", "info", "warning", "error", NULL };
 static const char *const admissions[] = { "any", "provisioned", NULL };
+static const char *const bearer_addresses[] = { "any", "own", NULL };
 static const char *const address_forms[] = { "raw", "nsap", "nsap-short", NULL };
 static const char *const policy_fallbacks[] = { "allow", "refuse", NULL };
 static const char *const link_roles[] = { "connect", "listen", NULL };
@@ -212,6 +213,9 @@ static const struct key top_keys[] = {
 	  PORTS },
 	{ "access.admission", &choice_type, AT(settings.access.admission),
 	  "Which cells may register", .choices = admissions,
+	  .live = true },
+	{ "access.bearer_addresses", &choice_type, AT(settings.access.bearer_addresses),
+	  "Which addresses a cell may name for its bearers", .choices = bearer_addresses,
 	  .live = true },
 	{ "access.address_form", &choice_type, AT(settings.access.address_form),
 	  "How transport layer addresses are written for cells", .choices = address_forms,

@@ -294,16 +294,40 @@ def test_a_response_for_a_rab_never_asked_for_shows_the_core_no_cell_address(sit
     expect_bearers(site, 0)
 
 
+def expect_refused_address(connection, address):
+    bearer = connection.bearer()
+    connection.request(bearer)
+    named = dataclasses.replace(bearer.cell.transport, address=address)
+    connection.iuh.send(rab.response([rab.done_item(1, named)]))
+    connection.iu.expect_release()
+    connection.iuh.expect_disconnect()
+
+
 def test_a_cell_cannot_aim_a_bearer_at_the_core_network(site, domain):
     for host in (2, 20, 21, 200):
-        connection = site.connect(domain=domain)
-        bearer = connection.bearer()
-        connection.request(bearer)
-        aimed = dataclasses.replace(bearer.cell.transport, address=site.core_host(host))
-        connection.iuh.send(rab.response([rab.done_item(1, aimed)]))
-        connection.iu.expect_release()
-        connection.iuh.expect_disconnect()
+        expect_refused_address(site.connect(domain=domain), site.core_host(host))
     site.gateway.expect_idle()
+
+
+@pytest.mark.parametrize(("version", "loopback"), [(4, "127.0.0.1"), (6, "::1")])
+def test_a_cell_cannot_aim_a_bearer_at_the_gateways_host(start, version, loopback):
+    # No port of the cell's is among the gateway's own, which would be refused in any case.
+    site = start(access_ip=version, user_plane={"first_port": 2000, "last_port": 2099})
+    for address in (loopback, site.access_address):
+        expect_refused_address(site.connect(), address)
+
+
+def test_a_setting_confines_a_cell_to_its_own_addresses(start):
+    site = start(access={"admission": "provisioned", "bearer_addresses": "own"})
+    site.gateway.ctl("hnb", "add", "ranged", "--address", f"{site.access_host(64)}/30")
+    site.gateway.ctl("hnb", "add", "plain")
+    ranged = site.cell(identity="ranged", address=site.access_host(65))
+    plain = site.cell(identity="plain")
+
+    site.call(plain.register_ue()).check()
+    site.connect(ranged.register_ue()).set_up(cell_address=site.access_host(66)).check()
+    for cell, neighbour in ((ranged, plain), (plain, ranged)):
+        expect_refused_address(site.connect(cell.register_ue()), neighbour.address)
 
 
 def test_a_cell_may_have_a_second_address_for_its_bearers(anchor, domain):
