@@ -150,6 +150,7 @@ struct settings {
 
 	bool iurh_proxy;
 	bool hide_relocation;
+	bool require_iurh_proxy;
 	bool cell_broadcast;
 	uint16_t broadcast_lac; /* 0: none */
 

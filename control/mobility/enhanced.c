@@ -7,6 +7,7 @@
 #include "control/ranap/build.h"
 #include "control/state.h"
 
+/* A core may do without the source RNC, whose criticality is "ignore". It could then mean us. */
 static bool comes_from_own_cell(const struct gateway *gateway, const struct pdu *pdu)
 {
 	const struct settings *settings = gateway->runtime.settings;
@@ -16,7 +17,7 @@ static bool comes_from_own_cell(const struct gateway *gateway, const struct pdu 
 	if (ranap_find_bits(pdu, RANAP_IE_SOURCE_EXTENDED_RNC_ID, 16, &extended))
 		return extended + RNC_ID_MAX_PLAIN + 1 == settings->rnc_id;
 	per_read_fixed(&in, 24);
-	return per_read_range(&in, 0, RNC_ID_MAX_PLAIN) == settings->rnc_id && !in.failed;
+	return per_read_range(&in, 0, RNC_ID_MAX_PLAIN) == settings->rnc_id || in.failed;
 }
 
 /* The cell names it by the source cell's own id, which means something only with the subscriber. */
@@ -33,7 +34,8 @@ static const struct connection *old_connection(const struct gateway *gateway, co
 		const struct connection *connection = other->iu.connections[domain];
 
 		if (other != ue && other->imsi == ue->imsi && connection && connection->node &&
-		    connection->cell_signalling_id == old_id)
+		    connection->cell_signalling_id == old_id &&
+		    relocation_is_credible(gateway, other, ue->cell))
 			return connection;
 	}
 	return NULL;

@@ -5,6 +5,7 @@
 #include "control/mobility/interworking.h"
 #include "control/mobility/tnl_update.h"
 #include "control/operations/causes.h"
+#include "control/rna/dialogue.h"
 #include "control/state.h"
 
 /* A connection's records and those of a RAB or two. */
@@ -32,6 +33,20 @@ void mobility_free(struct mobility *mobility)
 	pool_free(&mobility->farewells);
 	pool_free(&mobility->record_blocks);
 	pool_free(&mobility->interworkings);
+}
+
+/* The connection has the UE's context id (TS 25.471 9.2.5). */
+bool relocation_is_invited(const struct gateway *gateway, const struct ue *source,
+			   const struct cell *target)
+{
+	return dialogue_find(gateway, source->cell, target, source->context_id) != NULL;
+}
+
+bool relocation_is_credible(const struct gateway *gateway, const struct ue *source,
+			    const struct cell *target)
+{
+	return !gateway->runtime.settings->require_iurh_proxy ||
+	       relocation_is_invited(gateway, source, target);
 }
 
 static void time_out(struct runtime *runtime, struct timer *timer)

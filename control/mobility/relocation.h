@@ -64,6 +64,13 @@ void mobility_free(struct mobility *mobility);
 /* Frees spent contexts. Not done as they fall due, when a caller may be walking a list of them. */
 void mobility_tidy(struct gateway *gateway);
 
+/* Whether the UE's cell has an Iurh connection about it to the target, through the gateway. */
+bool relocation_is_invited(const struct gateway *gateway, const struct ue *source,
+			   const struct cell *target);
+/* The same, or true if the settings let the target's word suffice. */
+bool relocation_is_credible(const struct gateway *gateway, const struct ue *source,
+			    const struct cell *target);
+
 /* NULL if there is no room. Unless ended in time, it is abandoned. */
 struct relocation *relocation_begin(struct gateway *gateway, enum relocation_kind kind,
 				    struct ue *source, struct cell *target, struct ue *target_ue);

@@ -3,7 +3,6 @@
 #include "control/bearer/addresses.h"
 #include "control/hnbap/send.h"
 #include "control/mobility/farewell.h"
-#include "control/rna/dialogue.h"
 #include "control/state.h"
 
 /* TS 25.467 5.7.4.1. Nobody checks the UE, so it must have the same rights at both. */
@@ -130,7 +129,8 @@ void tnl_update_receive(struct gateway *gateway, struct cell *target,
 
 	if (!source || !describes_call(source, update))
 		refuse(gateway, target, update, CAUSE(RADIO_NETWORK, HNBAP_INVALID_UE_IDENTITY));
-	else if (!may_hand_over(source->cell, target))
+	else if (!may_hand_over(source->cell, target) ||
+		 !relocation_is_credible(gateway, source, target))
 		refuse(gateway, target, update, CAUSE(RADIO_NETWORK, HNBAP_UE_NOT_ALLOWED));
 	else if (is_busy(source, target, target_ue))
 		refuse(gateway, target, update, CAUSE(PROTOCOL, PROTOCOL_WRONG_STATE));
@@ -179,7 +179,7 @@ static bool relocate_signalling_only(struct gateway *gateway, struct cell *targe
 			return false;
 	}
 	if (!may_hand_over(ue->cell, target) || is_busy(ue, target, NULL) ||
-	    !dialogue_find(gateway, ue->cell, target, ue->context_id))
+	    !relocation_is_invited(gateway, ue, target))
 		return false;
 	COUNT(&gateway->runtime, RELOCATIONS_RNSAP);
 	farewell_send(gateway, ue);

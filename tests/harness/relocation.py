@@ -169,7 +169,7 @@ def enhanced_request(old_id, source_rnc, end):
     return ranap.EnhancedRelocationCompleteRequest(
         OldIuSigConId=old_id,
         IuSigConId=0,
-        Relocation_SourceRNC_ID=values.global_rnc_id(source_rnc),
+        Relocation_SourceRNC_ID=source_rnc and values.global_rnc_id(source_rnc),
         Relocation_TargetRNC_ID=values.global_rnc_id(),
         RAB_SetupList_EnhancedRelocCompleteReq=item_list(
             189, "reject", "RAB-SetupItem-EnhancedRelocCompleteReq", [item]

@@ -264,10 +264,11 @@ def test_enhanced_relocation_is_completed_with_the_bearer_anchored(anchor, domai
     media.cross(core_end, cell_end)
 
 
-def test_enhanced_relocation_cannot_name_another_subscribers_connection(site):
+@pytest.mark.parametrize("source", [values.RNC_ID, None], ids=["ours", "left-out"])
+def test_enhanced_relocation_cannot_name_another_subscribers_connection(site, source):
     victim, ue = site.call(), site.cell().register_ue()
     end = relocation.end_at(site, ue.cell, CS)
-    iuh = ue.connect(CS, relocation.enhanced_request(victim.core_id, values.RNC_ID, end))
+    iuh = ue.connect(CS, relocation.enhanced_request(victim.core_id, source, end))
     iuh.expect(ranap.EnhancedRelocationCompleteFailure)
     iuh.expect_disconnect()
     site.msc.requests.expect_nothing()

@@ -3,9 +3,9 @@
 import pytest
 
 from harness import relocation
-from harness.asn1 import hnbap, rna, unknown_ie
+from harness.asn1 import hnbap, ranap, rna, unknown_ie
 from harness.iurh import Neighbour, cell_identity, rnc_identity
-from harness.values import CS
+from harness.values import CS, RNC_ID
 
 BAD_CONTEXT = ("radioNetwork", "unknown-or-already-allocated-Iurh-Context-ID")
 CONNECT_FAILED = ("radioNetwork", "connect-failed")
@@ -146,14 +146,19 @@ def test_garbled_messages_are_answered_and_disturb_nothing(pair):
     one.cross(rna.DirectTransfer, other, 5)
 
 
+def update_tnl(site, call, target):
+    old, new = call.bearers[1].cell, relocation.end_at(site, target, CS)
+    move = CS, 1, old.transport, new.transport
+    target.send(relocation.tnl_update(call.ue.context_id, [move]))
+
+
 def test_cancelled_relocation_frees_the_call_for_another_target(site, pair):
     source, target = pair
     call = site.call(source.cell.register_ue())
-    context_id, old = call.ue.context_id, call.bearers[1].cell.transport
+    context_id = call.ue.context_id
 
     def prepare(cell):
-        end = relocation.end_at(site, cell, CS)
-        cell.send(relocation.tnl_update(context_id, [(CS, 1, old, end.transport)]))
+        update_tnl(site, call, cell)
         cell.expect(hnbap.TNLUpdateResponse)
 
     source.cross(rna.Connect, target, context_id)
@@ -173,3 +178,31 @@ def test_ue_without_bearers_relocates_only_to_a_cell_that_its_own_has_called(sit
     source.cell.expect(hnbap.UEDe_Register, Context_ID=context_id)
     relocation.continue_at(connection, target.cell, context_id, {})
     connection.check()
+
+
+def test_a_setting_lets_only_the_cell_that_the_source_has_called_take_a_call(start):
+    site = start(iurh={"proxy": True}, mobility={"require_iurh_proxy": True})
+    source, target = Neighbour(site), Neighbour(site)
+    source.set_up(target)
+    call = site.call(source.cell.register_ue())
+    context_id = call.ue.context_id
+    arriving = target.cell.register_ue(call.ue.imsi, cause="ue-relocation")
+    end = relocation.end_at(site, target.cell, CS)
+    through_the_core = relocation.enhanced_request(call.cell_id, RNC_ID, end)
+
+    # Neither the target's own connection counts, nor the source's about another UE.
+    target.cross(rna.Connect, source, context_id)
+    source.cross(rna.Connect, target, context_id + 100)
+    update_tnl(site, call, target.cell)
+    target.cell.expect(hnbap.TNLUpdateFailure)
+    iuh = arriving.connect(CS, through_the_core)
+    iuh.expect(ranap.EnhancedRelocationCompleteFailure)
+    iuh.expect_disconnect()
+    call.check()
+
+    target.cross(rna.Disconnect, source, context_id)
+    source.cross(rna.Connect, target, context_id)
+    update_tnl(site, call, target.cell)
+    target.cell.expect(hnbap.TNLUpdateResponse)
+    arriving.connect(CS, through_the_core)
+    site.msc.expect_request()
