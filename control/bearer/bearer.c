@@ -94,10 +94,13 @@ struct bearer *bearer_open_forwarding(struct gateway *gateway, struct connection
 				      uint8_t rab_id, const struct transport *peer,
 				      uint8_t local_address)
 {
+	const struct bearer *rab = bearer_find(connection, rab_id, false);
 	struct bearer *bearer = take_bearer(gateway, connection, rab_id, peer);
 
 	if (!bearer)
 		return NULL;
+	if (rab && ip_is_set(&rab->cell.address))
+		bearer->cell.address = rab->cell.address;
 	bearer->is_forwarding = true;
 	bearer->core.address = local_address;
 	return attach(gateway, connection, bearer);

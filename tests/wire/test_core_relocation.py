@@ -195,11 +195,13 @@ def leave(site, session, forwarding):
     session.uplink(relocation.required(session.cell, rnc_id=7))
     seen = rab.relay(session.iu, session.iuh, relocation.command({1: forwarding}))
     assert seen[1].address == site.access_address
-    return relocation.end_at(site, session.cell, PS, seen[1])
+    return relocation.end_at(site, session.bearers[1].cell, PS, seen[1])
 
 
-def test_ue_leaves_and_its_data_is_forwarded(anchor):
-    session = anchor.call(domain=PS)
+@pytest.mark.parametrize("media_host", [None, 250], ids=["one-address", "two-addresses"])
+def test_ue_leaves_and_its_data_is_forwarded(anchor, media_host):
+    session = anchor.connect(domain=PS)
+    session.set_up(cell_address=media_host and anchor.access_host(media_host))
     target_rnc = anchor.media_end(PS, anchor.network.core, anchor.core_host(30))
     target_rnc.remote = session.bearers[1].core.remote
     media.cross(leave(anchor, session, target_rnc.transport), target_rnc)
