@@ -145,11 +145,13 @@ enum progress {
 	SET_FINISHED,
 };
 
-static enum progress gather(const struct arrival *arrival)
+/* A frame that the gateway has answered itself is news to the core, so it is no repeat there. */
+static enum progress gather(const struct arrival *arrival, bool is_shared)
 {
 	struct interworking *state = arrival->state;
 	const struct iuup_frame *frame = &arrival->frame;
-	uint64_t hash = hash_bytes(&(struct hash){ .seed = frame->number }, frame->payload);
+	const struct hash hasher = { .seed = frame->number << 1 | is_shared };
+	uint64_t hash = hash_bytes(&hasher, frame->payload);
 	struct rfci_set extended = state->arriving;
 	bool chained;
 
@@ -179,7 +181,7 @@ static void take_shared_initialisation(const struct arrival *arrival)
 {
 	struct interworking *state = arrival->state;
 	struct bearer *twin = arrival->bearer->twin;
-	enum progress progress = gather(arrival);
+	enum progress progress = gather(arrival, true);
 
 	if (progress == SET_GARBLED)
 		COUNT(&arrival->gateway->runtime, IUUP_ERRORS);
@@ -199,7 +201,7 @@ static void take_shared_initialisation(const struct arrival *arrival)
 static void take_local_initialisation(const struct arrival *arrival)
 {
 	struct interworking *state = arrival->state;
-	enum progress progress = gather(arrival);
+	enum progress progress = gather(arrival, false);
 	const struct rfci_set *offer = state->arriving.defined ? &state->arriving : &state->cell;
 	uint8_t refusal = 0;
 

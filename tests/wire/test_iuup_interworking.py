@@ -164,10 +164,13 @@ def test_core_initialises_anew_and_the_map_goes(site):
     check_speech(bearer, CORE, OTHERWISE)
 
 
-def test_initialisation_for_a_modified_rab_reaches_the_core(site):
+@pytest.mark.parametrize(
+    ("formats", "number"), [(OTHERWISE, 1), (SHUFFLED, 0)], ids=["another-set", "the-same-frame"]
+)
+def test_initialisation_for_a_modified_rab_reaches_the_core(site, formats, number):
     call, bearer = moved(site, SHUFFLED)
     call.downlink(rab.request([rab.setup_item(1, **rab.SPEECH)]))
-    bearer.uplink(bearer.cell.packet(iuup_initialisation(OTHERWISE, 1)))
-    bearer.downlink(bearer.core.packet(iuup_acknowledgement(1)))
+    bearer.uplink(bearer.cell.packet(iuup_initialisation(formats, number)))
+    bearer.downlink(bearer.core.packet(iuup_acknowledgement(number)))
     call.uplink(rab.response([rab.done_item(1)]))
-    check_speech(bearer, OTHERWISE, OTHERWISE)
+    check_speech(bearer, formats, formats)
