@@ -134,8 +134,10 @@ static void fail_request(struct gateway *gateway, struct connection *connection,
 {
 	uint8_t buffer[MESSAGE_MAX];
 
-	JOURNAL(gateway, BEARER_FAILED, ranap_cause_words(RANAP_CAUSE_TRANSPORT_FAILED),
-		"no free port or tunnel, or no address that reaches the core's",
+	JOURNAL(gateway, BEARER_FAILED, ranap_cause_words(cause),
+		cause == RANAP_CAUSE_NO_RESOURCE
+			? "the PCRF refuses it, or is unavailable"
+			: "no free port or tunnel, or no address that reaches the core's",
 		.connection = connection);
 	connection_send(gateway, connection, TO_CORE,
 			ranap_build_assignment_failure(buffer, pdu, cause));

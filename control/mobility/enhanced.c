@@ -147,7 +147,10 @@ enum step enhanced_take_response(struct gateway *gateway, struct connection *con
 	while (rab_next(&cursor, &item)) {
 		struct bearer *bearer = bearer_find(connection, item.id, false);
 
-		if (!bearer || !rab_has(&item, RAB_ADDRESS))
+		if (!bearer)
+			continue;
+		policy_bearer_arrives(gateway, bearer, &item);
+		if (!rab_has(&item, RAB_ADDRESS))
 			continue;
 		bearer->peer = item.transport;
 		bearer->takes_forwarded_data = false;

@@ -169,7 +169,11 @@ bool macro_open_bearers(struct gateway *gateway, struct cell *cell, const struct
 			*placeholder ? bearer_open(gateway, *placeholder, item.id, &item.transport)
 				     : NULL;
 
-		if (bearer && !bearer_can_reach(gateway, bearer, &bearer->core, &item.transport))
+		if (!bearer)
+			continue;
+		if (bearer_can_reach(gateway, bearer, &bearer->core, &item.transport))
+			policy_bearer_arrives(gateway, bearer, &item);
+		else
 			bearer_close(gateway, bearer);
 	}
 	return placeholders[DOMAIN_CS] || placeholders[DOMAIN_PS];

@@ -38,6 +38,9 @@ void policy_bearer_requested(struct gateway *gateway, struct bearer *bearer,
 			     const struct rab_item *item);
 void policy_bearer_concluded(struct gateway *gateway, struct bearer *bearer, bool succeeded);
 void policy_bearer_closed(struct gateway *gateway, struct bearer *bearer);
+/* It arrives from a macro RNC, so nothing waits for the PCRF. */
+void policy_bearer_arrives(struct gateway *gateway, struct bearer *bearer,
+			   const struct rab_item *item);
 /* It is the same RAB as the one before, at another cell. */
 void policy_bearer_succeeds(struct gateway *gateway, struct bearer *bearer,
 			    const struct bearer *before);

@@ -115,6 +115,13 @@ void policy_bearer_concluded(struct gateway *gateway, struct bearer *bearer, boo
 		want(gateway, reservation, reservation->settled);
 }
 
+void policy_bearer_arrives(struct gateway *gateway, struct bearer *bearer,
+			   const struct rab_item *item)
+{
+	policy_bearer_requested(gateway, bearer, item);
+	policy_bearer_concluded(gateway, bearer, true);
+}
+
 void policy_bearer_closed(struct gateway *gateway, struct bearer *bearer)
 {
 	struct reservation *reservation = bearer->reservation;
@@ -267,7 +274,8 @@ void gateway_pcrf_release(struct gateway *gateway, policy_session_name name, uin
 	reservation_decide(gateway, reservation, PCRF_REFUSED);
 	reservation_forget(&gateway->policy, reservation);
 	/* One that the cell has not heard of ends with its assignment. */
-	if (!bearer || !bearer->announced || is_emergency(bearer->connection))
+	if (!bearer || !bearer->announced || !bearer->connection->known_to_core ||
+	    is_emergency(bearer->connection))
 		return;
 	LOG(&gateway->runtime, INFO, S15, "%s: the PCRF has released RAB %u",
 	    connection_name(bearer->connection).text, bearer->rab_id);

@@ -177,6 +177,11 @@ def enhanced_request(old_id, source_rnc, end):
     )
 
 
+def enhanced_response(item):
+    items = item_list(191, "reject", "RAB-SetupItem-EnhancedRelocCompleteRes", [item])
+    return ranap.EnhancedRelocationCompleteResponse(RAB_SetupList_EnhancedRelocCompleteRes=items)
+
+
 def only_transport(container_list, suffix):
     (item,) = values.items_of(container_list)
     return rab.Transport.read({name.removesuffix(suffix): value for name, value in item.items()})

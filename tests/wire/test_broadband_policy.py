@@ -163,6 +163,8 @@ def test_a_refused_rab_fails_and_leaves_nothing_behind(start_with_pcrf):
         expect_failed(call)
     site.gateway.expect_status(bearers=0, legs=0)
     assert site.gateway.show("counters")["s15_bearers_refused"] == 2
+    shown = {(row["cause"], "PCRF" in row["detail"]) for row in site.gateway.show("rejects")}
+    assert shown == {("no resource available", True)}
 
     abandoned = ask_for_speech(site, cell)
     request = pcrf.expect_request(UPDATE, operation=None)
@@ -314,6 +316,21 @@ def test_the_reservation_moves_with_a_handover(start_with_pcrf, move):
     asked = {request.session: request for request in (pcrf.receive(), pcrf.receive())}
     assert (asked[left].bearer, asked[left].operation) == (bearer, DELETION)
     assert (asked[entered].qos, asked[entered].operation) == (SPEECH_QOS, None)
+
+
+def test_a_rab_whose_parameters_the_core_gives_after_an_enhanced_relocation_is_announced(
+    start_with_pcrf,
+):
+    site, pcrf = start_with_pcrf()
+    cell, session = cell_with_session(site, pcrf)
+    request = relocation.enhanced_request(77, 7, relocation.end_at(site, cell, CS))
+    iuh = cell.register_ue().connect(CS, request)
+    iu = site.msc.expect_request()
+    iu.confirm()
+    item = {"rAB-ID": (1, 8), "userPlaneInformation": rab.SPEECH["userPlaneInformation"]} | VIDEO
+    iu.send(relocation.enhanced_response(item))
+    iuh.expect(ranap.EnhancedRelocationCompleteResponse)
+    pcrf.grant(UPDATE, session=session, qos=VIDEO_QOS, operation=None)
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ from harness.asn1 import hnbap, ranap, rua
 from harness.cell import RuaConnection, Ue
 from harness.flows import Connection
 from harness.ss7 import sccp
-from harness.values import CS, PS, item_list
+from harness.values import CS, PS
 
 IMSI, STRANGER = "001019999900001", "001010000000666"
 
@@ -256,8 +256,7 @@ def test_enhanced_relocation_is_completed_with_the_bearer_anchored(anchor, domai
     )
     item = {"rAB-ID": (1, 8), "userPlaneInformation": rab.SPEECH["userPlaneInformation"]}
     item |= {f"{name}Res1": value for name, value in core_end.transport.ies().items()}
-    items = item_list(191, "reject", "RAB-SetupItem-EnhancedRelocCompleteRes", [item])
-    iu.send(ranap.EnhancedRelocationCompleteResponse(RAB_SetupList_EnhancedRelocCompleteRes=items))
+    iu.send(relocation.enhanced_response(item))
     response = iuh.expect(ranap.EnhancedRelocationCompleteResponse)
     cell_end.remote = relocation.only_transport(
         response.RAB_SetupList_EnhancedRelocCompleteRes, "Res1"

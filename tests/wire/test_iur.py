@@ -5,11 +5,13 @@ import importlib
 
 import pytest
 
-from harness import media, rab, relocation, values
+from harness import media, pcrf, rab, relocation, values
 from harness.adjunct import Adjunct, Numbered
 from harness.asn1 import ranap, rna
+from harness.hnbap_values import ip_address
 from harness.iurh import Neighbour, rnc_identity
 from harness.ss7 import sccp
+from harness.tcp import Listener
 from harness.values import CS, item_list
 
 pytestmark = pytest.mark.xdist_group("rnsap")
@@ -279,3 +281,29 @@ def test_enhanced_relocation_that_never_completes_leaves_nothing(start):
     iur.release()
     site.gateway.expect_idle(ues=0)
     femto.cell.expect_nothing()
+
+
+def test_call_from_the_rnc_is_announced_to_the_pcrf(prepare):
+    site = prepare(
+        iurh={"proxy": True},
+        core={"rnc": [MACRO]},
+        broadband_policy=pcrf.SETTINGS,
+        timers={"policy_answer": "30s", "leg_setup": "1min", "first_message": "1min"},
+    )
+    listener = Listener(site.network.core, pcrf.ADDRESS, pcrf.PORT)
+    site.start()
+    site.rnc, server = Adjunct(site, MACRO, SSN), pcrf.Pcrf(site, listener)
+    femto = linked(site, Tunnel_Information={"iP-Address": ip_address("203.0.113.5")})
+    session = server.grant(pcrf.INITIAL).session
+
+    peer = rab.Transport(site.core_host(20), 4000)
+    be_dialled(site, femto, relocation_request(femto.cell.cell_id, CS, 77, peer))
+    announced = server.grant(pcrf.UPDATE, session=session, operation=None)
+    assert announced.qos["guaranteed_downlink"] == 12200
+
+    request = relocation.enhanced_request(77, 7, relocation.end_at(site, femto.cell, CS))
+    iuh = femto.cell.register_ue().connect(CS, request)
+    site.msc.expect_request()
+    site.gateway.expect_shown("policy", bearers=1, requests=0)
+    iuh.disconnect()
+    server.grant(pcrf.UPDATE, bearer=announced.bearer, operation=pcrf.DELETION)
