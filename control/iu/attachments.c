@@ -16,6 +16,7 @@ void iu_cell_unregistered(struct gateway *gateway, struct cell *cell)
 {
 	relocations_abandon_target(gateway, cell);
 	adjuncts_disconnect_cell(cell, ADJUNCT_SAS, NULL);
+	transactions_end_at(gateway, cell);
 	iurh_cell_gone(gateway, cell);
 	information_remove_cell(&gateway->information, cell);
 	paging_remove_cell(&gateway->paging, cell);

@@ -28,8 +28,8 @@ struct cell_attachments {
 	uint64_t overloaded_until_ms;
 	struct list incoming_relocations; /* with this cell as their target */
 	struct list_node by_address;	  /* for Iurh */
-	struct list adjunct_connections;
-	uint32_t adjunct_count, pcap_transactions;
+	struct list adjunct_connections, pcap_transactions;
+	uint32_t adjunct_count, pcap_transaction_count;
 	uint32_t iurh_peer; /* its Iurh association, or 0 */
 	struct cell_broadcast broadcast;
 	struct policy_session *policy; /* or NULL */

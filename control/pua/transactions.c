@@ -9,12 +9,12 @@
 
 struct mapping {
 	uint32_t id;
-	uint32_t cell;
+	struct cell *cell;
 	const struct adjunct *sas;
 	const struct adjunct_connection *connection;
 	struct transaction at_cell;
 	uint8_t procedure; /* that began it, and whose answer ends it */
-	struct list_node by_origin, on_connection;
+	struct list_node by_origin, of_cell, on_connection;
 	struct timer expiry;
 };
 
@@ -35,10 +35,8 @@ void transactions_free(struct transactions *transactions)
 
 static void forget(struct gateway *gateway, struct mapping *mapping)
 {
-	struct cell *cell = pool_find(&gateway->registry.cells, mapping->cell);
-
-	if (cell && cell->iu.pcap_transactions)
-		cell->iu.pcap_transactions--;
+	mapping->cell->iu.pcap_transaction_count--;
+	list_remove(&mapping->of_cell);
 	list_remove(&mapping->by_origin);
 	list_remove(&mapping->on_connection);
 	timer_stop(&mapping->expiry);
@@ -60,12 +58,12 @@ static struct mapping *find_or_add(const struct pcap_route *route, const struct 
 	uint32_t id;
 
 	hash_for_each(known, &transactions->by_origin, key, struct mapping, by_origin) {
-		if (known->cell == route->cell->id && known->at_cell.id == transaction.id &&
+		if (known->cell == route->cell && known->at_cell.id == transaction.id &&
 		    known->sas == route->sas && known->connection == route->connection)
 			return known;
 	}
 
-	struct mapping *mapping = route->cell->iu.pcap_transactions < MAX_TRANSACTIONS_PER_CELL
+	struct mapping *mapping = route->cell->iu.pcap_transaction_count < MAX_TRANSACTIONS_PER_CELL
 					  ? pool_take(&transactions->pool, &id)
 					  : NULL;
 
@@ -73,13 +71,14 @@ static struct mapping *find_or_add(const struct pcap_route *route, const struct 
 		return NULL;
 	*mapping = (struct mapping){
 		.id = id,
-		.cell = route->cell->id,
+		.cell = route->cell,
 		.sas = route->sas,
 		.connection = route->connection,
 		.at_cell = transaction,
 		.procedure = pdu->procedure,
 	};
-	route->cell->iu.pcap_transactions++;
+	route->cell->iu.pcap_transaction_count++;
+	list_add(&route->cell->iu.pcap_transactions, &mapping->of_cell);
 	hash_add(&transactions->by_origin, key, &mapping->by_origin);
 	if (route->connection)
 		list_add(&route->connection->transactions, &mapping->on_connection);
@@ -144,13 +143,11 @@ struct bytes transaction_to_cell(struct pcap_route *route, struct bytes pcap, ui
 	if (!sas_began_it && !is_mapped)
 		return drop(&gateway->runtime);
 	if (!sas_began_it) {
-		route->cell = pool_find(&gateway->registry.cells, mapping->cell);
+		route->cell = mapping->cell;
 		pcap = numbered_pdu_renumber(&pdu, mapping->at_cell, buffer, MESSAGE_MAX);
 		if (pdu.kind != PDU_INITIATING && pdu.procedure == mapping->procedure)
 			forget(gateway, mapping);
 	}
-	if (!route->cell || !route->cell->registered)
-		return drop(&gateway->runtime);
 	COUNT(&gateway->runtime, PCAP_TO_CELL);
 	return pcap;
 }
@@ -159,4 +156,10 @@ void transactions_end_on(struct adjunct_connection *connection)
 {
 	list_for_each(mapping, &connection->transactions, struct mapping, on_connection)
 		forget(connection->node->gateway, mapping);
+}
+
+void transactions_end_at(struct gateway *gateway, struct cell *cell)
+{
+	list_for_each(mapping, &cell->iu.pcap_transactions, struct mapping, of_cell)
+		forget(gateway, mapping);
 }

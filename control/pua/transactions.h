@@ -28,3 +28,4 @@ struct bytes transaction_to_sas(const struct pcap_route *route, struct bytes pca
 struct bytes transaction_to_cell(struct pcap_route *route, struct bytes pcap, uint8_t *buffer);
 
 void transactions_end_on(struct adjunct_connection *connection);
+void transactions_end_at(struct gateway *gateway, struct cell *cell);

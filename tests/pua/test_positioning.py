@@ -184,6 +184,16 @@ def test_stale_mapping_expires(serve):
     femto.cell.expect_nothing()
 
 
+def test_cell_that_registers_again_starts_without_transactions(serve):
+    site, femto = serve()
+    femto.send(CONNECTIONLESS, pcap=pcap.build("PositionCalculationRequest", 5))
+    seen = pcap.transaction_of(site.servers[0].receive())
+    femto.cell.register()
+    assert site.gateway.show("positioning")["transactions"] == 0
+    site.servers[0].send(pcap.build("PositionCalculationResponse", seen))
+    femto.cell.expect_nothing()
+
+
 def test_indicator_chooses_the_sas(serve):
     site, femto = serve()
     open_session(femto, site.servers[1], indicator=200)
