@@ -150,7 +150,10 @@ struct sccp_peer *sccp_add_peer(struct sccp *sccp, const struct sccp_node_addres
 struct sccp *sccp_new(struct runtime *runtime)
 {
 	struct sccp *sccp = calloc(1, sizeof(*sccp));
-	uint32_t in_use = TUNABLE(runtime, MAX_CONNECTIONS);
+	const struct settings *settings = runtime->settings;
+	bool has_adjuncts = settings->core.rncs.count || settings->core.sases.count;
+	uint32_t in_use = TUNABLE(runtime, MAX_CONNECTIONS) +
+			  (has_adjuncts ? TUNABLE(runtime, MAX_ADJUNCT_CONNECTIONS) : 0);
 	/* A connection outlives its user until the peer has completed the release. */
 	uint32_t ending = in_use / 2 + LEAST_SPARE_CONNECTIONS;
 

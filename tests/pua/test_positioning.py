@@ -194,6 +194,15 @@ def test_cell_that_registers_again_starts_without_transactions(serve):
     femto.cell.expect_nothing()
 
 
+def test_positioning_takes_no_room_from_calls(serve):
+    site, femto = serve(limits={"connections": 1})
+    request = pcap.build("PositionInitiationRequest")
+    for context in range(70):  # more than SCCP keeps spare for connections that are ending
+        femto.send(CONNECT, context=context, pcap=request)
+        site.servers[0].expect_request()
+    site.connect(femto.cell.register_ue()).check()
+
+
 def test_indicator_chooses_the_sas(serve):
     site, femto = serve()
     open_session(femto, site.servers[1], indicator=200)
