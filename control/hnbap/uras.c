@@ -26,7 +26,7 @@ void uras_free(struct uras *uras)
 	hash_free(&uras->overlaps);
 }
 
-static struct ura *find(const struct uras *uras, uint32_t id)
+struct ura *uras_find(const struct uras *uras, uint32_t id)
 {
 	hash_for_each(ura, &uras->by_id, id, struct ura, by_id) {
 		if (ura->id == id)
@@ -45,7 +45,7 @@ static void free_if_empty(struct ura *ura)
 
 bool uras_join(struct uras *uras, uint32_t id, struct ura_place *place, struct prefix prefix)
 {
-	struct ura *ura = find(uras, id);
+	struct ura *ura = uras_find(uras, id);
 
 	if (!ura) {
 		ura = calloc(1, sizeof(*ura));
@@ -128,7 +128,7 @@ bool uras_overlap(const struct uras *uras, const struct ura *a, const struct ura
 
 bool uras_mark_used(const struct uras *uras, uint32_t id, struct prefix_map *map)
 {
-	const struct ura *ura = find(uras, id);
+	const struct ura *ura = uras_find(uras, id);
 
 	if (!ura)
 		return true;

@@ -31,6 +31,9 @@ struct uras {
 bool uras_init(struct uras *uras, uint64_t seed);
 void uras_free(struct uras *uras);
 
+/* NULL if no cell is in it. */
+struct ura *uras_find(const struct uras *uras, uint32_t id);
+
 /* False, and nothing changed, if memory is short. */
 bool uras_join(struct uras *uras, uint32_t id, struct ura_place *place, struct prefix prefix);
 void uras_leave(struct ura_place *place, struct prefix prefix);

@@ -52,6 +52,13 @@ static bool send_on(const struct adjunct_connection *connection, enum carrier ca
 					 .cause = CAUSE(RADIO_NETWORK, causes[ending]) });
 }
 
+static struct rnsap_addressee addressee_of(struct bytes rnsap)
+{
+	struct pdu pdu;
+
+	return rnsap_read(&pdu, rnsap) ? rnsap_addressee(&pdu) : (struct rnsap_addressee){ 0 };
+}
+
 /* Only a cell that has set up Iurh can be reached. */
 static struct cell *find_cell(const struct adjunct *rnc, struct bytes rnsap)
 {
@@ -59,12 +66,9 @@ static struct cell *find_cell(const struct adjunct *rnc, struct bytes rnsap)
 	uint32_t rnc_id = gateway->runtime.settings->rnc_id;
 	/* A long RNC id takes four bits from both the cell id and the S-RNTI. */
 	unsigned taken = rnc_id > RNC_ID_MAX_PLAIN ? 4 : 0;
-	struct rnsap_addressee addressee = { 0 };
+	struct rnsap_addressee addressee = addressee_of(rnsap);
 	struct cell *cell = NULL;
-	struct pdu pdu;
 
-	if (rnsap_read(&pdu, rnsap))
-		addressee = rnsap_addressee(&pdu);
 	if (addressee.kind == ADDRESSEE_CELL_ID)
 		cell = inbound_find_target(gateway, addressee.value);
 	else if (addressee.kind == ADDRESSEE_LOCAL_CELL_ID)
@@ -115,16 +119,37 @@ static struct bytes translate(struct adjunct_connection *connection, enum direct
 		buffer);
 }
 
-static void take_unitdata(struct adjunct *rnc, struct bytes rnsap)
+static bool deliver(const struct adjunct *rnc, const struct cell *cell, struct bytes rnsap)
 {
-	const struct cell *cell = find_cell(rnc, rnsap);
 	struct pdu pdu;
 
-	if (!cell)
+	return iurh_peer_of(rnc->gateway, cell) &&
+	       may_cross(&rnc->gateway->runtime, &pdu, TO_CELL, rnsap) &&
+	       say(rnc, cell,
+		   (struct rna_message){ .procedure = RNA_CONNECTIONLESS, .rnsap = rnsap });
+}
+
+static bool page_ura(const struct adjunct *rnc, uint32_t id, struct bytes rnsap)
+{
+	const struct ura *ura = uras_find(&rnc->gateway->registry.prefixes.uras, id);
+	bool delivered = false;
+
+	if (!ura)
+		return false;
+	list_for_each(place, &ura->places, struct ura_place, in_ura)
+		delivered |= deliver(rnc, place->lease->cell, rnsap);
+	return delivered;
+}
+
+static void take_unitdata(struct adjunct *rnc, struct bytes rnsap)
+{
+	struct rnsap_addressee addressee = addressee_of(rnsap);
+	bool delivered = addressee.kind == ADDRESSEE_URA
+				 ? page_ura(rnc, addressee.value, rnsap)
+				 : deliver(rnc, find_cell(rnc, rnsap), rnsap);
+
+	if (!delivered)
 		COUNT(&rnc->gateway->runtime, ADJUNCT_UNDELIVERED);
-	else if (may_cross(&rnc->gateway->runtime, &pdu, TO_CELL, rnsap))
-		say(rnc, cell,
-		    (struct rna_message){ .procedure = RNA_CONNECTIONLESS, .rnsap = rnsap });
 }
 
 static const struct adjunct_protocol iur = {

@@ -62,14 +62,19 @@ static struct rnsap_addressee first_radio_link(const struct pdu *pdu)
 	return read_local_cell_id(in);
 }
 
-static struct rnsap_addressee paged_cell(const struct pdu *pdu)
+/* A URA or a cell. The two have the same shape. */
+static struct rnsap_addressee paging_area(const struct pdu *pdu)
 {
 	struct per_reader in = value_of(pdu, IE_PAGING_AREA);
+	uint32_t choice = per_read_choice(&in, 2);
 
-	if (per_read_choice(&in, 2) != 1)
-		per_fail(&in); /* a URA */
 	per_read_bits(&in, 2);
-	return read_local_cell_id(in);
+
+	struct rnsap_addressee area = read_local_cell_id(in);
+
+	if (area.kind && choice != 1)
+		area.kind = choice == 0 ? ADDRESSEE_URA : ADDRESSEE_NONE;
+	return area;
 }
 
 static struct rnsap_addressee relocation_target(const struct pdu *pdu)
@@ -97,7 +102,7 @@ struct rnsap_addressee rnsap_addressee(const struct pdu *pdu)
 	case RNSAP_UPLINK_SIGNALLING:
 		return read_rnti(value_of(pdu, IE_S_RNTI));
 	case RNSAP_PAGING:
-		return paged_cell(pdu);
+		return paging_area(pdu);
 	case RNSAP_ENHANCED_RELOCATION:
 		return relocation_target(pdu);
 	default:

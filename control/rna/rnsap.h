@@ -19,6 +19,7 @@ struct rnsap_addressee {
 		ADDRESSEE_LOCAL_CELL_ID, /* the part of a cell id that follows the RNC id */
 		ADDRESSEE_CELL_ID,
 		ADDRESSEE_RNTI, /* an S-RNTI or D-RNTI, which starts with its cell's prefix */
+		ADDRESSEE_URA,
 	} kind;
 	uint32_t value;
 };

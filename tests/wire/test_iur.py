@@ -175,6 +175,27 @@ def test_connectionless_messages_find_their_cell(site):
         site.rnc.send(rnsap("DownlinkSignallingTransferRequest", {C_ID: 999}))
 
 
+def test_paging_in_a_ura_reaches_each_of_its_cells(site):
+    def cell_in(*uras):
+        return {"CELL_FACHMobilitySupport": "supported", "URAIdentityList": list(uras)}
+
+    def page(ura):
+        message = rnsap("PagingRequest", {PAGING_AREA: ("uRA", {"uRA-ID": ura})})
+        site.rnc.send(message)
+        return message
+
+    inside = [linked(site, **cell_in(300)), linked(site, **cell_in(9, 300))]
+    outside = linked(site, **cell_in(9))
+    site.cell(**cell_in(300, 301))  # without Iurh
+    message = page(300)
+    for femto in inside:
+        femto.expect(rna.ConnectionlessTransfer, RNSAP_Message=message, Senders_HNB_RNL_ID=RNC)
+    with site.gateway.counting("iupc_iur_undelivered", 2):
+        page(301)
+        page(outside.cell.number)
+    outside.expect_nothing()
+
+
 def test_common_channel_request_without_a_cell_id_goes_by_its_rnti(site):
     linked(site, CELL_FACHMobilitySupport="supported")
     femto = linked(site, CELL_FACHMobilitySupport="supported")
