@@ -21,6 +21,10 @@ bool hidden_takes(struct gateway *gateway, struct connection *connection, enum d
 void hidden_acknowledged(struct gateway *gateway, struct connection *stand_in,
 			 const struct pdu *pdu);
 
+/* The target has detected the UE, or said in one domain that it has arrived. */
+void hidden_switch_user_plane(struct gateway *gateway, struct relocation *relocation);
+void hidden_complete(struct gateway *gateway, struct relocation *relocation, enum cn_domain domain);
+
 /* Ends it early: undone, or as it stands if the UE has already arrived. */
 void hidden_abandon(struct gateway *gateway, struct relocation *relocation, unsigned cause);
 /* Undoes the preparation and gives the core the source's request (A.3, step 5). */
