@@ -45,8 +45,7 @@ void access_review(struct gateway *gateway, struct ue *ue)
 bool access_allows_connection(struct gateway *gateway, struct ue *ue, bool emergency)
 {
 	ue->emergency_call |= emergency;
-	/* Its group may have got its first member, or its cell a new record, since it registered.
-	 */
+	/* Its group may since have got its first member, or its cell a new record. */
 	access_review(gateway, ue);
 	if (ue->access != ACCESS_REFUSED || ue->emergency || ue->emergency_call)
 		return true;

@@ -136,7 +136,7 @@ struct bearer *bearer_find(const struct connection *connection, uint8_t rab_id, 
 	return NULL;
 }
 
-bool bearers_are_unwritten(const struct connection *connection)
+bool bearers_have_moved(const struct connection *connection)
 {
 	for_each_bearer(bearer, connection) {
 		if (bearer->refusals && !bearer->announced && list_is_linked(&bearer->unwritten))

@@ -60,7 +60,8 @@ void bearer_free(struct user_plane *plane, struct bearer *bearer);
 /* The open bearer with one of the gateway's own ends there, or NULL. */
 struct bearer *bearer_at(const struct user_plane *plane, const struct transport *transport);
 struct bearer *bearer_find(const struct connection *connection, uint8_t rab_id, bool forwarding);
-bool bearers_are_unwritten(const struct connection *connection);
+/* Whether one has gone to another port after a refusal, and that leg is yet to be written. */
+bool bearers_have_moved(const struct connection *connection);
 const char *bearer_state_name(const struct bearer *bearer);
 
 /* Takes what a cell's item says of its end. False if that is of no use. */

@@ -60,8 +60,7 @@ static struct leg_destination cell_destination(const struct gateway *gateway,
 				     : (struct leg_destination){ 0 };
 }
 
-/* The leg of a bearer that stands by has no sender: it carries only what the gateway itself says.
- */
+/* While a bearer stands by, this leg has no sender and carries only what the gateway says. */
 void leg_make_downlink(const struct gateway *gateway, const struct bearer *bearer, struct leg *leg)
 {
 	const struct bearer *twin = bearer->twin;

@@ -1,12 +1,11 @@
 /*
- * Decodes a message by a table of its IEs and applies the error rules that HNBAP, RUA, RNA, PUA
- * and RANAP all state in their clause 10.
+ * Decodes a message by a table of its IEs and applies the error rules that HNBAP, RUA, RNA, PUA,
+ * RANAP and SABP all state in their clause 10.
  */
 #pragma once
 
 #include "control/codec/cause.h"
 
-#define ENVELOPE_MAX_RULES 32
 /* Room for any ERROR INDICATION, or a failure message less its own IEs. */
 #define ENVELOPE_ERROR_MAX (32 + 4 * DIAGNOSTICS_MAX_IES)
 
@@ -29,7 +28,7 @@ enum presence {
 	IE_CONDITIONAL,
 };
 
-/* In the order of the specification, the extensions last. */
+/* Up to 32 for a message, in the order of the specification, the extensions last. */
 struct ie_rule {
 	uint16_t id;
 	enum criticality criticality;
@@ -41,6 +40,11 @@ struct ie_rule {
 #define IE_RULE(id, criticality, presence, read)                          \
 	{                                                                 \
 		id, CRITICALITY_##criticality, IE_##presence, read, false \
+	}
+
+#define EXTENSION_RULE(id, criticality, read)                          \
+	{                                                              \
+		id, CRITICALITY_##criticality, IE_OPTIONAL, read, true \
 	}
 
 /* The table that reads a message can also give the order and criticality to write it in. */
@@ -115,7 +119,7 @@ void envelope_read_tail(struct per_reader *in, bool has_extensions, bool has_add
 enum ruling envelope_logical_error(const struct protocol *protocol, struct reception *reception,
 				   struct cause cause);
 
-/* Not for RANAP, whose Cause is of another type. */
+/* Not for RANAP or SABP, whose Cause is of another type. */
 struct bytes envelope_error_indication(const struct protocol *protocol,
 				       const struct reception *reception,
 				       uint8_t buffer[ENVELOPE_ERROR_MAX]);

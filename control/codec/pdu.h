@@ -1,6 +1,6 @@
 /*
- * The outer shape that HNBAP, RUA, RNA, PUA and RANAP share: a procedure, and a message that is a
- * list of IEs followed by an optional list of extensions.
+ * The outer shape that HNBAP, RUA, RNA, PUA, RANAP and SABP share: a procedure, and a message that
+ * is a list of IEs followed by an optional list of extensions.
  */
 #pragma once
 

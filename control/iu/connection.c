@@ -21,7 +21,7 @@ static void legs_in_force(struct gateway *gateway, struct leg_waiter *waiter)
 	struct connection *connection = container_of(waiter, struct connection, waiter);
 
 	/* A leg that was refused has moved to another port, and is on its way again. */
-	if (bearers_are_unwritten(connection))
+	if (bearers_have_moved(connection))
 		connection_wait(gateway, connection);
 	else if (!policy_is_holding(connection))
 		relay_resume(gateway, &connection->relay);

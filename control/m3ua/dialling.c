@@ -241,7 +241,7 @@ enum m3ua_error dialling_notified(struct m3ua_link *link, const struct m3ua_mess
 	return M3UA_OK;
 }
 
-/* An IPSP in the double-exchange model announces itself as well (4.3.4.1.2). */
+/* An IPSP in the double-exchange model announces itself as well (4.3.4.1). */
 enum m3ua_error dialling_peer_request(struct m3ua_link *link, const struct m3ua_message *message)
 {
 	struct bytes contexts = m3ua_find(message->parameters, M3UA_TAG_ROUTING_CONTEXT);

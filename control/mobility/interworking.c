@@ -370,8 +370,7 @@ void interworking_shape_downlink(const struct bearer *bearer, struct leg *leg)
 	}
 	if (!ip_is_set(&leg->to[1].address) || !second)
 		return;
-	/* A leg has one map. A second cell that needs another gets its speech from the switch on.
-	 */
+	/* A leg has one map. A second cell that needs another gets no speech before the switch. */
 	if ((second != first && !second->cell.defined) ||
 	    (first->maps && second->maps && sets_differ(&first->cell, &second->cell))) {
 		leg->to[1] = (struct leg_destination){ 0 };

@@ -146,8 +146,7 @@ static struct connection *open_placeholder(struct gateway *gateway, struct cell 
 	return connection;
 }
 
-/* A RAB that gets no bearer here keeps the core's address, and is anchored when the core answers.
- */
+/* A RAB that gets no bearer here keeps the core's address until the core answers. */
 bool macro_open_bearers(struct gateway *gateway, struct cell *cell, const struct pdu *request)
 {
 	struct connection *placeholders[DOMAIN_COUNT] = { NULL };

@@ -1,5 +1,4 @@
-/* How much a cell has said lately. Windows turn over when they are used, so no timer walks cells.
- */
+/* How much a cell has said lately. Windows turn over when used, so no timer walks the cells. */
 #pragma once
 
 #include <stdbool.h>

@@ -58,11 +58,11 @@ static void describe(const struct gateway *gateway, struct journal_entry *entry,
 	memcpy(entry->identity, identity.data, entry->identity_size);
 }
 
-static bool repeats(const struct journal_entry *new, const struct journal_entry *old)
+static bool repeats(const struct journal_entry *entry, const struct journal_entry *old)
 {
-	return new->event == old->event &&new->cause == old->cause &&new->detail ==
-	       old->detail &&new->cell_key == old->cell_key &&new->imsi ==
-	       old->imsi &&new->domain == old->domain;
+	return entry->event == old->event && entry->cause == old->cause &&
+	       entry->detail == old->detail && entry->cell_key == old->cell_key &&
+	       entry->imsi == old->imsi && entry->domain == old->domain;
 }
 
 /* Not by the addresses of its strings, which would differ from one run of a seed to the next. */

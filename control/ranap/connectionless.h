@@ -1,5 +1,4 @@
-/* Connectionless RANAP, which ends at the gateway: it is the RNC to the core, the core to a cell.
- */
+/* Connectionless RANAP ends at the gateway, which is the RNC to the core and the core to a cell. */
 #pragma once
 
 #include "control/codec/envelope.h"

@@ -125,14 +125,8 @@ IE_READER(read_signalling_ids)
 	return true;
 }
 
-#define IE(id, criticality, presence, read)                                          \
-	{                                                                            \
-		RANAP_IE_##id, CRITICALITY_##criticality, IE_##presence, read, false \
-	}
-#define EXTENSION(id, criticality, read)                                          \
-	{                                                                         \
-		RANAP_IE_##id, CRITICALITY_##criticality, IE_OPTIONAL, read, true \
-	}
+#define IE(id, criticality, presence, read) IE_RULE(RANAP_IE_##id, criticality, presence, read)
+#define EXTENSION(id, criticality, read) EXTENSION_RULE(RANAP_IE_##id, criticality, read)
 #define NODE_EXTENSIONS \
 	EXTENSION(GLOBAL_CN_ID, IGNORE, NULL), EXTENSION(EXTENDED_RNC_ID, REJECT, NULL)
 
@@ -221,9 +215,9 @@ static const struct ie_rule exchange_answer[] = {
 	IE(EXCHANGE_ID, IGNORE, MANDATORY, read_transaction_id),
 };
 
-#define RULES(kind, procedure, class, ies)                                       \
-	{                                                                        \
-		PDU_##kind, RANAP_##procedure, class, ies, ARRAY_SIZE(ies), NULL \
+#define RULES(kind, procedure, class, ies)                          \
+	{                                                           \
+		PDU_##kind, RANAP_##procedure, class, IE_RULES(ies) \
 	}
 
 static const struct message_rules messages[] = {

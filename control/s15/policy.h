@@ -47,8 +47,7 @@ void policy_bearer_succeeds(struct gateway *gateway, struct bearer *bearer,
 /* The UE has taken its bearers to another cell. */
 void policy_ue_moved(struct gateway *gateway, const struct ue *ue);
 
-/* Has a RAB assignment wait for the PCRF if it must. connection_wait() is called when it may end.
- */
+/* Has a RAB assignment wait for the PCRF if it must. The wait ends in connection_wait(). */
 void policy_hold_request(struct gateway *gateway, struct connection *connection);
 bool policy_is_holding(const struct connection *connection);
 /* After that: whether the request may go on to the cell. */

@@ -123,7 +123,7 @@ IE_READER(read_diagnosed_procedure)
 #define IE(id, criticality, presence, read) IE_RULE(SABP_IE_##id, criticality, presence, read)
 #define REQUIRED(id, read) IE(id, REJECT, MANDATORY, read)
 #define OPTIONAL(id, read) IE(id, IGNORE, OPTIONAL, read)
-#define EXTENSION(id) { SABP_IE_##id, CRITICALITY_IGNORE, IE_OPTIONAL, NULL, true }
+#define EXTENSION(id) EXTENSION_RULE(SABP_IE_##id, IGNORE, NULL)
 #define ABOUT(serial) REQUIRED(MESSAGE_ID, read_message_id), REQUIRED(serial, read_serial)
 #define DIAGNOSED OPTIONAL(DIAGNOSTICS, NULL)
 

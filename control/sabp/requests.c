@@ -10,8 +10,7 @@
 /* A step looks up or writes one area. A message to a cell or to the centre costs many. */
 #define SLICE_STEPS 1024
 #define SEND_STEPS 52
-/* Sending only queues, so without a pace the messages of calls would wait behind a whole request.
- */
+/* Sending only queues, so without a pace calls would wait behind a whole request. */
 #define CELLS_PER_MS 20
 /* For each cell, on average. When they are used up, later requests wait their turn. */
 #define QUESTIONS_PER_CELL 8

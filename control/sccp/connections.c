@@ -209,7 +209,7 @@ static void released(struct sccp_connection *connection, const struct sccp_messa
 	end(connection, SCCP_RELEASED, message->data);
 }
 
-/* 3.10.3: the peer doesn't know the connection, so there is nothing to release. */
+/* The peer doesn't know the connection, so there is nothing to release. */
 static void take_error(struct sccp_connection *connection, const struct sccp_message *message)
 {
 	(void)message;

@@ -6,7 +6,7 @@
 #define RETURN_ON_ERROR 0x80
 #define FIRST_SEGMENT 0x80
 
-/* Parameter names (3.1). The causes share one, as no message has two. */
+/* Parameter names (clause 3). The causes share one, as no message has two. */
 enum parameter {
 	END = 0x00,
 	DESTINATION = 0x01,

@@ -104,8 +104,7 @@ void peers_take_news(void *context, uint32_t point_code, enum m3ua_news news)
 		} else if (news == M3UA_NO_SCCP) {
 			suspect(peer, "the node's SCCP is unavailable");
 		} else {
-			/* 5.2.2, 5.2.3: tests stop, and a node that returns is taken to be whole.
-			 */
+			/* 5.2.2, 5.2.3: tests stop, and a node that returns counts as whole. */
 			peer->has_route = news == M3UA_RESUME;
 			peer_set_subsystem(peer, SUBSYSTEM_ALLOWED);
 			update_reachability(peer);

@@ -1,9 +1,7 @@
-/* Connectionless transfer (Q.714 4), with segmentation and the return of what can't be delivered.
- */
+/* Connectionless transfer (Q.714 4), with segmentation and the return of what is undeliverable. */
 #include "control/sccp/layer.h"
 
-/* An XUDT's last pointer must reach past itself, three length octets, the addresses and the data.
- */
+/* An XUDT's last pointer must reach past itself, three lengths, the addresses and the data. */
 #define XUDT_POINTER_REACH (UINT8_MAX - 4)
 #define IN_SEQUENCE_CLASS 1
 
@@ -14,7 +12,7 @@ static bool send_message(struct sccp_peer *peer, const struct sccp_message *mess
 				   sccp_write(peer->sccp->outgoing, message));
 }
 
-/* 4.1.1.2.2 */
+/* 4.1.1.1.2 */
 static bool send_segments(struct sccp_peer *peer, struct sccp_message *message, struct bytes data)
 {
 	size_t most = XUDT_POINTER_REACH - peer->called.size - peer->calling.size;
@@ -124,7 +122,7 @@ static bool append_segment(struct reassembly *reassembly, const struct sccp_mess
 	return true;
 }
 
-/* 4.1.1.2.3. Returns the message once it is whole. */
+/* 4.1.1.2. Returns the message once it is whole. */
 static struct bytes reassemble(struct sccp_peer *peer, const struct delivery *delivery)
 {
 	const struct sccp_message *message = &delivery->message;
