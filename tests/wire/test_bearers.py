@@ -289,8 +289,8 @@ def test_a_response_for_a_rab_never_asked_for_shows_the_core_no_cell_address(sit
     connection = site.connect()
     transport = connection.bearer().cell.transport
     connection.iuh.send(rab.response([rab.done_item(9, transport)]))
-    for message in connection.iu.drain():
-        assert transport not in rab.transports(message).values()
+    connection.iuh.expect(ranap.ErrorIndication)
+    connection.iu.expect_nothing()
     expect_bearers(site, 0)
 
 

@@ -173,6 +173,7 @@ def test_truncated_sccp_is_dropped_and_counted(site):
         ),
     ]
     broken = [data for message in samples for data in truncations(message)]
+    broken += [b"", b"\x7f" + bytes(samples[0])[1:]]
     with site.gateway.counting("sccp_malformed", len(broken)):
         for data in broken:
             site.msc.send_sccp(data)

@@ -5,7 +5,6 @@ import pytest
 from harness import values
 from harness.asn1 import hnbap, ranap, rua, unknown_extension, unknown_ie
 from harness.cell import RuaConnection, Ue
-from harness.ss7 import sccp
 from harness.values import CS, PS, direct_transfer
 
 UNKNOWN = [unknown_ie(900, b"\x01\x02\x03"), unknown_extension(901, bytes(range(40)), "notify")]
@@ -96,13 +95,6 @@ def test_a_burst_keeps_its_order(site):
         connection.iuh.expect(message)
 
 
-def test_a_refused_connection_is_disconnected(site):
-    iuh = site.cell().register_ue().connect()
-    site.msc.expect_request().refuse()
-    iuh.expect_disconnect()
-    site.gateway.expect_idle()
-
-
 def test_ranap_in_a_confirmation_reaches_the_cell(site):
     iuh = site.cell().register_ue().connect()
     site.msc.expect_request().confirm(direct_transfer())
@@ -137,14 +129,6 @@ def test_a_late_disconnect_after_the_cores_release_opens_nothing(site):
     connection.iuh.disconnect(RELEASE_COMPLETE)
     for peer in (connection.iuh, connection.iu, site.msc, site.msc.requests):
         peer.expect_nothing()
-    site.gateway.expect_idle()
-
-
-def test_disconnect_with_an_error_and_no_ranap_releases_at_once(site):
-    connection = site.connect()
-    connection.iuh.disconnect(cause=("misc", "unspecified"))
-    assert [message.kind for message in connection.iu.drain()] == [sccp.RLSD]
-    connection.iuh.expect_nothing()
     site.gateway.expect_idle()
 
 

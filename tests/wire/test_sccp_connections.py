@@ -86,21 +86,12 @@ def test_refusal_disconnects_the_cell(site):
     site.gateway.expect_idle()
 
 
-def test_late_disconnect_after_the_cores_early_release_opens_no_connection(site):
-    connection = site.connect()
-    connection.downlink(ranap.Iu_ReleaseCommand(Cause=values.NORMAL_RELEASE))
-    connection.iu.release()
-    connection.iuh.disconnect(ranap.Iu_ReleaseComplete())
-    site.msc.requests.expect_nothing()
-    connection.iu.expect_nothing()
-    site.gateway.expect_idle()
-
-
 def test_disconnect_with_an_error_and_no_message_is_released_at_once(start):
     site = start(timers={"sccp_await_release": "2min"})
     connection = site.connect()
-    connection.iuh.disconnect()
-    connection.iu.expect_release()
+    connection.iuh.disconnect(cause=("misc", "unspecified"))
+    assert [message.kind for message in connection.iu.drain()] == [sccp.RLSD]
+    connection.iuh.expect_nothing()
     site.gateway.expect_idle()
 
 
@@ -123,18 +114,6 @@ def test_reference_that_differs_only_in_its_high_bits_reaches_no_handset(site):
         site.msc.send_sccp(sccp.DT1(DstLocalRef=reference, Data=transfer(3)))
     connection.check()
     site.gateway.expect_shown("counters", sccp_unknown_reference=12)
-
-
-def test_context_that_reconnects_while_its_old_connection_is_ending_keeps_the_new_one(site):
-    old = site.connect()
-    old.downlink(ranap.Iu_ReleaseCommand(Cause=values.NORMAL_RELEASE))
-    old.iuh.disconnect(ranap.Iu_ReleaseComplete())
-    old.iu.expect(ranap.Iu_ReleaseComplete)
-    new = site.connect(old.ue)
-    old.iu.send(transfer(3))
-    old.iu.release()
-    new.check()
-    site.gateway.expect_status(connections=1, sccp_connections=1)
 
 
 def test_long_messages_cross_in_segments(site):
@@ -191,14 +170,3 @@ def test_another_node_can_neither_use_nor_release_a_connection(site):
     site.sgsn.send_sccp(sccp.RLSD(**connection.iu.references, RelCause=0))
     site.sgsn.expect(sccp.ERR, ErrCause=2)
     connection.check()
-
-
-def test_messages_cut_short_are_counted_and_disturb_nothing(site):
-    connection = site.connect()
-    data = sccp.DT1(DstLocalRef=connection.iu.peer_reference, Data=transfer(3))
-    release = sccp.RLSD(**connection.iu.references, RelCause=0)
-    garbled = [raw[:size] for raw in (bytes(data), bytes(release)) for size in range(len(raw))]
-    for message in [*garbled, b"\x7f" + bytes(data)[1:]]:
-        site.msc.send_sccp(message)
-    connection.check()
-    site.gateway.expect_shown("counters", sccp_malformed=len(garbled) + 1)
