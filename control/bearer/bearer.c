@@ -237,19 +237,28 @@ void bearer_first_packet(struct gateway *gateway, struct bearer *bearer, uint16_
 	bearer_changed(gateway, bearer);
 }
 
+/* A later write may have opened the refused leg after all, so a closed bearer is left to delete it.
+ */
 static bool move_end(struct gateway *gateway, struct bearer *bearer, struct local_end *end)
 {
 	const struct settings *settings = gateway->runtime.settings;
 	struct user_plane *plane = &gateway->user_plane;
-	struct local_end refused = *end;
+	uint32_t id;
+	struct bearer *closed =
+		bearer->refusals++ < MAX_REFUSALS ? pool_take(&plane->bearers, &id) : NULL;
 
-	if (bearer->refusals++ >= MAX_REFUSALS ||
-	    !local_end_take(plane, end, bearer,
+	if (!closed)
+		return false;
+	*closed = (struct bearer){ .id = id, .access = *end };
+	if (!local_end_take(plane, end, bearer,
 			    end == &bearer->access ? &settings->access.addresses
 						   : &settings->core.addresses,
-			    &plane->plan.addresses[refused.address]))
+			    &plane->plan.addresses[end->address])) {
+		pool_give_back(&plane->bearers, id);
 		return false;
-	local_end_give_back(plane, &refused);
+	}
+	local_end_set_owner(plane, &closed->access, closed);
+	bearer_changed(gateway, closed);
 	bearer_changed(gateway, bearer);
 	return true;
 }
