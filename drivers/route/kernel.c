@@ -8,6 +8,8 @@
 #include <stdalign.h>
 #include <string.h>
 
+#include "drivers/core/address_hash.h"
+
 #define BUFFER_SIZE 16384
 #define ATTRIBUTE_TYPES 32 /* every type that is read here is below it */
 #define CHANGES_PER_READ 256
@@ -185,8 +187,6 @@ static bool find_link(struct kernel_routes *routes, const struct route *route, s
 	struct attributes link = attributes_of(reply, sizeof(header));
 	uint32_t mtu = number_in(link.by_type[IFLA_MTU]);
 
-	if (route->mtu && route->mtu < mtu)
-		mtu = route->mtu;
 	hop->mtu = mtu < UINT16_MAX ? mtu : UINT16_MAX;
 	hop->vlan = vlan_of(&link);
 
@@ -230,6 +230,12 @@ static bool find_neighbour(struct kernel_routes *routes, const struct route *rou
 	return usable;
 }
 
+static struct known_neighbour *place_of(struct kernel_routes *routes,
+					const struct ip_address *neighbour)
+{
+	return &routes->known[address_hash(neighbour, 0) % KERNEL_KNOWN_NEIGHBOURS];
+}
+
 struct next_hop kernel_routes_resolve(struct kernel_routes *routes, const struct ip_address *source,
 				      const struct ip_address *destination, bool solicit,
 				      struct ip_address *neighbour)
@@ -238,17 +244,39 @@ struct next_hop kernel_routes_resolve(struct kernel_routes *routes, const struct
 	struct route route;
 
 	*neighbour = (struct ip_address){ 0 };
-	if (!find_route(routes, source, destination, &route) || !find_link(routes, &route, &hop))
+	if (!find_route(routes, source, destination, &route))
+		return (struct next_hop){ 0 };
+
+	struct known_neighbour *known = place_of(routes, &route.neighbour);
+	bool is_known =
+		known->interface == route.interface && ip_equal(&known->address, &route.neighbour);
+
+	if (!is_known && !find_link(routes, &route, &hop))
 		return (struct next_hop){ 0 };
 	*neighbour = route.neighbour;
-	return find_neighbour(routes, &route, solicit, &hop) ? hop : (struct next_hop){ 0 };
+	if (is_known)
+		hop = known->hop;
+	else if (find_neighbour(routes, &route, solicit, &hop))
+		*known = (struct known_neighbour){ route.neighbour, route.interface, hop };
+	else
+		return (struct next_hop){ 0 };
+	if (route.mtu && route.mtu < hop.mtu)
+		hop.mtu = route.mtu;
+	return hop;
 }
 
-static void report_change(const struct nlmsghdr *message, route_change_handler *handler,
-			  void *context)
+static void doubt_everything(struct kernel_routes *routes, route_change_handler *handler,
+			     void *context)
+{
+	memset(routes->known, 0, sizeof(routes->known));
+	handler(context, NULL);
+}
+
+static void report_change(struct kernel_routes *routes, const struct nlmsghdr *message,
+			  route_change_handler *handler, void *context)
 {
 	if (message->nlmsg_type != RTM_NEWNEIGH && message->nlmsg_type != RTM_DELNEIGH) {
-		handler(context, NULL);
+		doubt_everything(routes, handler, context);
 		return;
 	}
 
@@ -258,6 +286,7 @@ static void report_change(const struct nlmsghdr *message, route_change_handler *
 	if (address) {
 		struct ip_address neighbour = address_in(address, 0);
 
+		*place_of(routes, &neighbour) = (struct known_neighbour){ 0 };
 		handler(context, &neighbour);
 	}
 }
@@ -274,10 +303,10 @@ void kernel_routes_read_changes(struct kernel_routes *routes, route_change_handl
 			return;
 		/* An overrun has lost some. */
 		if (size < 0)
-			handler(context, NULL);
+			doubt_everything(routes, handler, context);
 		for (const struct nlmsghdr *message = (void *)exchange.buffer;
 		     mnl_nlmsg_ok(message, size); message = mnl_nlmsg_next(message, &size))
-			report_change(message, handler, context);
+			report_change(routes, message, handler, context);
 	}
 }
 

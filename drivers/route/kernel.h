@@ -6,11 +6,22 @@
 #include "dataplane/address.h"
 #include "dataplane/next_hop.h"
 
+#define KERNEL_KNOWN_NEIGHBOURS 64
+
+/* What the kernel said of a neighbour and its link, until it announces a change. */
+struct known_neighbour {
+	struct ip_address address;
+	uint32_t interface;  /* 0 in an empty place */
+	struct next_hop hop; /* with the link's MTU */
+};
+
 struct kernel_routes {
 	struct mnl_socket *queries;
 	struct mnl_socket *changes;
 	uint32_t sequence;
 	uint32_t ports[PORT_COUNT]; /* the interfaces that a fast path can send on */
+	/* Most cells are behind a few routers, and a new one should cost only its own route. */
+	struct known_neighbour known[KERNEL_KNOWN_NEIGHBOURS];
 };
 
 /* False with errno. Either way kernel_routes_close() follows. */
