@@ -99,6 +99,13 @@ static inline bool leg_port_in_plan(const struct leg_plan *plan, uint16_t port)
 	return (uint32_t)(port - plan->first_port) < 2U * plan->port_pairs;
 }
 
+/* Whether the UDP port is the user plane's. */
+static inline bool plan_has_port(const struct leg_plan *plan, uint16_t port)
+{
+	return port == GTPU_PORT || leg_port_in_plan(plan, port) ||
+	       (port == plan->mux_port && port != 0);
+}
+
 static inline uint32_t leg_of_port(const struct leg_plan *plan, uint32_t address, uint16_t port)
 {
 	return plan->tunnel_legs + address * plan->port_pairs +

@@ -18,6 +18,7 @@
 #include "drivers/bypass/front.h"
 #include "drivers/bypass/front_tables.h"
 #include "drivers/bypass/ip.h"
+#include "drivers/core/fail.h"
 
 #define FRAMES_PER_PORT 4096 /* each way. They hold the INITs of cells that dial at once */
 #define FRAMES_PER_QUEUE_MIN 512
@@ -152,13 +153,10 @@ static bool open_port(struct af_xdp *af_xdp, struct front *front, unsigned port,
 
 		af_xdp->sockets[port][queue] = xsk;
 		if (!xsk || !watch(af_xdp, xsk_fd(xsk), xsk) ||
-		    !front_add_socket(front, port, queue, xsk_fd(xsk))) {
-			snprintf(error, error_size,
-				 "cannot open an AF_XDP socket on queue %u of %s: %s%s", queue,
-				 name, strerror(errno),
-				 errno == ENOBUFS ? "; it needs CAP_IPC_LOCK" : "");
-			return false;
-		}
+		    !front_add_socket(front, port, queue, xsk_fd(xsk)))
+			return FAIL("cannot open an AF_XDP socket on queue %u of %s: %s%s", queue,
+				    name, strerror(errno),
+				    errno == ENOBUFS ? "; it needs CAP_IPC_LOCK" : "");
 	}
 	return true;
 }

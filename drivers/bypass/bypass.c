@@ -6,6 +6,7 @@
 
 #include "drivers/af_xdp/af_xdp.h"
 #include "drivers/bypass/front.h"
+#include "drivers/core/fail.h"
 #include "drivers/dpdk/dpdk.h"
 
 static bool uses_dpdk(const struct bypass_config *config)
@@ -32,11 +33,8 @@ static bool name_ports(const struct bypass_config *config, struct bypass_ports *
 		bool is_device = uses_dpdk(config) && config->dpdk.sides[side].device[0];
 
 		ports->interfaces[side] = is_device ? NULL : config->interfaces[side];
-		if (!is_device && !config->interfaces[side]) {
-			snprintf(error, error_size,
-				 "kernel bypass needs access.interface and core.interface");
-			return false;
-		}
+		if (!is_device && !config->interfaces[side])
+			return FAIL("kernel bypass needs access.interface and core.interface");
 	}
 	return true;
 }

@@ -11,15 +11,10 @@
 #include <unistd.h>
 
 #include "drivers/bypass/front_tables.h"
+#include "drivers/core/embedded_bpf.h"
+#include "drivers/core/fail.h"
 
-asm(".pushsection .rodata\n"
-    ".balign 8\n"
-    "front_object_start: .incbin \"" FRONT_OBJECT "\"\n"
-    "front_object_end:\n"
-    ".popsection");
-
-extern const char front_object_start[] __attribute__((visibility("hidden")));
-extern const char front_object_end[] __attribute__((visibility("hidden")));
+EMBED_BPF_OBJECT(front_object, FRONT_OBJECT)
 
 struct front {
 	struct bpf_object *object;
@@ -43,10 +38,8 @@ static bool find_interfaces(const struct bypass_config *config, const struct byp
 		const char *name = ports->interfaces[port];
 
 		settings->interfaces[port] = name ? if_nametoindex(name) : 0;
-		if (name && !settings->interfaces[port]) {
-			snprintf(error, error_size, "there is no interface named %s", name);
-			return false;
-		}
+		if (name && !settings->interfaces[port])
+			return FAIL("there is no interface named %s", name);
 	}
 	for (uint32_t i = 0; i < config->plan.address_count; i++)
 		settings->address_interfaces[i] =
@@ -57,19 +50,13 @@ static bool find_interfaces(const struct bypass_config *config, const struct byp
 static bool load(struct front *front, const struct front_settings *settings, char *error,
 		 size_t error_size)
 {
-	/* Its messages would bypass the log. */
-	libbpf_set_print(NULL);
-	front->object = bpf_object__open_mem(
-		front_object_start, (uintptr_t)front_object_end - (uintptr_t)front_object_start,
-		NULL);
+	front->object = open_front_object();
 	if (front->object && !bpf_object__load(front->object) &&
 	    set_entry(front, "front_settings", 0, settings))
 		return true;
-	snprintf(error, error_size,
-		 "cannot load the XDP program: %s; kernel bypass needs Linux 6.1 and root (or "
-		 "CAP_BPF, CAP_PERFMON, CAP_NET_ADMIN, CAP_NET_RAW and CAP_IPC_LOCK)",
-		 strerror(errno));
-	return false;
+	return FAIL("cannot load the XDP program: %s; kernel bypass needs Linux 6.1 and root (or "
+		    "CAP_BPF, CAP_PERFMON, CAP_NET_ADMIN, CAP_NET_RAW and CAP_IPC_LOCK)",
+		    strerror(errno));
 }
 
 static bool add_link(struct front *front, uint32_t interface, uint32_t mode)
@@ -96,11 +83,9 @@ static bool attach(struct front *front, const struct bypass_config *config, cons
 		config->log(config->log_context, false, line);
 		return true;
 	}
-	snprintf(error, error_size, "cannot attach the XDP program to %s: %s%s", name,
-		 strerror(errno),
-		 errno == EBUSY || errno == EEXIST ? "; another XDP program is attached to it"
-						   : "");
-	return false;
+	return FAIL("cannot attach the XDP program to %s: %s%s", name, strerror(errno),
+		    errno == EBUSY || errno == EEXIST ? "; another XDP program is attached to it"
+						      : "");
 }
 
 struct front *front_open(const struct bypass_config *config, const struct bypass_ports *ports,

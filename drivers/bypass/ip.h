@@ -123,8 +123,7 @@ static inline enum ip_form ip_packet_read(uint16_t type, uint8_t *start, uint32_
 	return type == TYPE_IPV6 ? ipv6_read(start, size, packet) : ipv4_read(start, size, packet);
 }
 
-/* Multicast, broadcast and loopback addresses send nothing, and get no answer (RFC 1122 3.2.1.3).
- */
+/* Multicast, broadcast and loopback addresses send nothing and get no answer (RFC 1122 3.2.1.3). */
 static inline bool ip_is_host(const struct ip_address *address)
 {
 	uint8_t first = address->octets[ip_is_v4(address) ? IP_V4_OFFSET : 0];

@@ -26,10 +26,3 @@ DATAPLANE_INLINE bool ipv6_is_extension(uint8_t protocol)
 	return protocol == IPV6_HOP_BY_HOP || protocol == IPV6_DESTINATION_OPTIONS ||
 	       protocol == IPV6_FRAGMENT;
 }
-
-/* Whether the UDP port is the user plane's. */
-DATAPLANE_INLINE bool plan_has_port(const struct leg_plan *plan, uint16_t port)
-{
-	return port == GTPU_PORT || leg_port_in_plan(plan, port) ||
-	       (port == plan->mux_port && port != 0);
-}

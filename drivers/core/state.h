@@ -1,10 +1,9 @@
 /* The driver's own state, shared by its parts and by the software back end. */
 #pragma once
 
-#include <stdio.h>
-
 #include "dataplane/forward.h"
 #include "drivers/backend.h"
+#include "drivers/core/fail.h"
 #include "drivers/slow/held.h"
 #include "drivers/slow/tunnels.h"
 
@@ -43,10 +42,6 @@ struct driver {
 	struct backend_counts counts; /* as in leg_state.stats, and the slow path's drops */
 	uint64_t slow_path_packets;
 };
-
-/* Writes the message and is false, for `return FAIL(...)` where error and error_size are at hand.
- */
-#define FAIL(...) (snprintf(error, error_size, __VA_ARGS__), false)
 
 /* driver.c */
 bool driver_watch_routes(struct driver *driver);

@@ -17,8 +17,7 @@ struct fpga_card {
 	bool registers_failed;
 	uint64_t counters[FPGA_COUNTER_COUNT]; /* as last read */
 
-	/* Writes to the tables are numbered from 1. A barrier's cookie is the last one before it.
-	 */
+	/* Table writes are numbered from 1. A barrier's cookie is the last one before it. */
 	uint64_t writes;
 	uint64_t writes_in_force;
 	bool barrier_pending;

@@ -9,8 +9,7 @@
 /* The interface that a port stands for, or NULL if the port is not used. */
 const char *fpga_port_name(const struct driver_config *config, enum port_side port);
 
-/* The value of FPGA_REG_ADDRESS_PORTS: an address on a port's own interface is served only there.
- */
+/* For FPGA_REG_ADDRESS_PORTS: an address on a port's own interface is served only there. */
 uint32_t fpga_address_ports(const struct driver_config *config);
 
 /* A non-blocking TAP device, or -1 with errno. A name with %d is replaced by the one made. */

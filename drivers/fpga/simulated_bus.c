@@ -1,5 +1,4 @@
-/* Finds the simulated card, which is a shared object so that the daemon builds without Verilator.
- */
+/* Finds the simulated card: a shared object, so that the daemon builds without Verilator. */
 #include <dlfcn.h>
 #include <stdio.h>
 
@@ -14,8 +13,7 @@ struct fpga_bus *fpga_open_simulated_bus(const struct driver_config *config, cha
 	if (!card) {
 		snprintf(error, error_size,
 			 "cannot load the simulated card (%s); 'make card' builds it, and it "
-			 "belongs "
-			 "beside this program",
+			 "belongs beside this program",
 			 dlerror());
 		return NULL;
 	}

@@ -21,8 +21,7 @@ static void *open_library(char *error, size_t error_size)
 	if (access(path, R_OK) != 0) {
 		snprintf(error, error_size,
 			 "the fpga back end needs the Xilinx runtime, and there is no %s; install "
-			 "XRT "
-			 "and set XILINX_XRT, or use fpga-sim",
+			 "XRT and set XILINX_XRT, or use fpga-sim",
 			 path);
 		return NULL;
 	}

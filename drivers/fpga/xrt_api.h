@@ -32,6 +32,5 @@ struct xrt_api {
 #undef X
 };
 
-/* From the installation that XILINX_XRT names. False, with what to do in error, if there is none.
- */
+/* From the installation that XILINX_XRT names. On failure, error says what to do. */
 bool xrt_api_load(struct xrt_api *api, char *error, size_t error_size);

@@ -6,6 +6,7 @@
 #include <sys/timerfd.h>
 #include <unistd.h>
 
+#include "drivers/core/fail.h"
 #include "drivers/fpga/bus.h"
 #include "drivers/fpga/ports.h"
 #include "drivers/fpga/xrt_api.h"
@@ -15,8 +16,6 @@
 #define MEMORY_ARGUMENT 0
 /* The kernel has no interrupt. */
 #define POLL_NS 1000000
-
-#define FAIL(...) (snprintf(error, error_size, __VA_ARGS__), false)
 
 struct xrt_bus {
 	struct fpga_bus base;

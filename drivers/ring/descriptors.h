@@ -19,8 +19,7 @@ enum ring_command_type {
 
 enum ring_event_type {
 	RING_DONE = 1,
-	/* A RING_WRITE_LEG failed, for instance on a port in use. Comes before the next RING_DONE.
-	 */
+	/* A RING_WRITE_LEG failed, as on a port in use. Comes before the next RING_DONE. */
 	RING_LEG_REFUSED,
 	/* See LEG_LEARN_SOURCE. */
 	RING_FIRST_PACKET,

@@ -10,6 +10,7 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
+#include "drivers/core/fail.h"
 #include "drivers/sockets/internal.h"
 
 #define SHARED_BUFFER_SIZE (8 << 20)
@@ -145,9 +146,7 @@ static bool open_on_address(struct sockets *sockets, uint8_t index, enum address
 		inet_ntop(AF_INET, &address->words[3], text, sizeof(text));
 	else
 		inet_ntop(AF_INET6, address->octets, text, sizeof(text));
-	snprintf(error, error_size, "cannot open %s on %s: %s%s", what, text, strerror(cause),
-		 advice(cause));
-	return false;
+	return FAIL("cannot open %s on %s: %s%s", what, text, strerror(cause), advice(cause));
 }
 
 static uint32_t pair_count(const struct sockets *sockets)

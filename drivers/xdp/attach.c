@@ -9,6 +9,7 @@
 #include <unistd.h>
 
 #include "drivers/bypass/front.h"
+#include "drivers/core/fail.h"
 #include "drivers/xdp/xdp.h"
 
 #define ATTACH_TCX_INGRESS 46 /* BPF_TCX_INGRESS of Linux 6.6 */
@@ -74,9 +75,8 @@ static bool attach_port(struct xdp *xdp, enum port_side side, char *error, size_
 			return true;
 		hook = "TC";
 	}
-	snprintf(error, error_size, "cannot attach the %s program to %s: %s%s", hook,
-		 xdp->port_names[side], strerror(errno), advice(errno));
-	return false;
+	return FAIL("cannot attach the %s program to %s: %s%s", hook, xdp->port_names[side],
+		    strerror(errno), advice(errno));
 }
 
 static bool attach_steering(struct xdp *xdp, char *error, size_t error_size)
@@ -98,10 +98,8 @@ bool xdp_attach(struct xdp *xdp, char *error, size_t error_size)
 		if (xdp->port_names[side] && !attach_port(xdp, side, error, error_size))
 			return false;
 	}
-	if (!xdp_make_fans(xdp)) {
-		snprintf(error, error_size, "cannot make the XDP device maps: %s", strerror(errno));
-		return false;
-	}
+	if (!xdp_make_fans(xdp))
+		return FAIL("cannot make the XDP device maps: %s", strerror(errno));
 	return attach_steering(xdp, error, error_size);
 }
 

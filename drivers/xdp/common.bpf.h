@@ -34,11 +34,11 @@ struct workspace {
 		uint32_t port;
 		uint32_t frames; /* made so far */
 		uint32_t next_place[PORT_COUNT];
+		/* To be added once the whole datagram is known to be good. */
 		struct leg_count {
 			uint32_t leg;
 			uint32_t size;
-		} counts[FAN_MAX_COPIES]; /* to be added once the whole datagram is known to be good
-					   */
+		} counts[FAN_MAX_COPIES];
 	} fan;
 	/* New headers end at HEADROOM, where the payload begins. The slack bounds any entry. */
 	_Alignas(8) uint8_t buffer[HEADROOM + PAYLOAD_MAX + 2 * SUM_CHUNK];
@@ -125,13 +125,8 @@ __noinline int is_user_plane(struct workspace *work, uint32_t size, uint32_t int
 {
 	const struct xdp_settings *set = look_up(&settings, 0);
 
-	if (!set || !work || !frame_parse(work->headers, size, &work->frame))
-		return false;
-
-	uint16_t port = work->frame.flow.destination_port;
-
-	if (port != GTPU_PORT && !leg_port_in_plan(&set->plan, port) &&
-	    (port != set->plan.mux_port || !port))
+	if (!set || !work || !frame_parse(work->headers, size, &work->frame) ||
+	    !plan_has_port(&set->plan, work->frame.flow.destination_port))
 		return false;
 	work->address = find_address(&set->plan, &work->frame.flow.destination);
 	if (work->address == LEG_MAX_LOCAL_ADDRESSES)

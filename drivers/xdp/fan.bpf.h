@@ -21,8 +21,7 @@ struct outbox_frame {
 	/* In the first frame of a datagram. */
 	uint8_t frames;
 	uint8_t frames_sent;
-	/* Headers end at HEADROOM. The slack is for the verifier, which adds the two worst cases.
-	 */
+	/* Headers end at HEADROOM. The verifier adds the two worst cases, hence the slack. */
 	_Alignas(8) uint8_t buffer[2 * HEADROOM + UINT8_MAX + 1];
 };
 

@@ -2,21 +2,15 @@
 #include <bpf/bpf.h>
 #include <bpf/libbpf.h>
 #include <errno.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
 
+#include "drivers/core/embedded_bpf.h"
+#include "drivers/core/fail.h"
 #include "drivers/xdp/xdp.h"
 
-asm(".pushsection .rodata\n"
-    ".balign 8\n"
-    "xdp_object_start: .incbin \"" XDP_OBJECT "\"\n"
-    "xdp_object_end:\n"
-    ".popsection");
-
-extern const char xdp_object_start[] __attribute__((visibility("hidden")));
-extern const char xdp_object_end[] __attribute__((visibility("hidden")));
+EMBED_BPF_OBJECT(xdp_object, XDP_OBJECT)
 
 static int table_fd(const struct xdp *xdp, const char *name)
 {
@@ -37,10 +31,7 @@ static void *map_table(const struct xdp *xdp, const char *name, size_t size)
 
 static bool load_object(struct xdp *xdp)
 {
-	/* Its messages would bypass the log. */
-	libbpf_set_print(NULL);
-	xdp->object = bpf_object__open_mem(
-		xdp_object_start, (uintptr_t)xdp_object_end - (uintptr_t)xdp_object_start, NULL);
+	xdp->object = open_xdp_object();
 	return xdp->object &&
 	       !bpf_map__set_max_entries(bpf_object__find_map_by_name(xdp->object, "legs"),
 					 xdp->leg_count) &&
@@ -78,11 +69,10 @@ bool xdp_load(struct xdp *xdp, const struct leg_plan *plan, char *error, size_t 
 	xdp->leg_count = leg_count(plan);
 	if (load_object(xdp) && open_tables(xdp) && fill_tables(xdp, plan))
 		return true;
-	snprintf(error, error_size,
-		 "cannot load the XDP programs: %s; they need Linux 6.1 and root (or CAP_BPF, "
-		 "CAP_PERFMON, CAP_NET_ADMIN and CAP_NET_RAW), the software back end needs neither",
-		 strerror(errno));
-	return false;
+	return FAIL(
+		"cannot load the XDP programs: %s; they need Linux 6.1 and root (or CAP_BPF, "
+		"CAP_PERFMON, CAP_NET_ADMIN and CAP_NET_RAW), the software back end needs neither",
+		strerror(errno));
 }
 
 void xdp_unload(struct xdp *xdp)

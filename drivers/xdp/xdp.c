@@ -8,6 +8,7 @@
 #include <string.h>
 
 #include "drivers/bypass/bypass.h"
+#include "drivers/core/fail.h"
 
 static struct xdp *xdp_of(struct backend *backend)
 {
@@ -20,10 +21,8 @@ static bool find_ports(struct xdp *xdp, char *error, size_t error_size)
 		const char *name = xdp->port_names[side];
 		uint32_t interface = name ? if_nametoindex(name) : 0;
 
-		if (name && !interface) {
-			snprintf(error, error_size, "there is no interface named %s", name);
-			return false;
-		}
+		if (name && !interface)
+			return FAIL("there is no interface named %s", name);
 		if (side == PORT_CORE && interface == xdp->settings->ports[PORT_ACCESS].interface)
 			xdp->port_names[side] = NULL;
 		xdp->settings->ports[side].interface = interface;

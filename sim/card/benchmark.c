@@ -1,5 +1,4 @@
-/* Counts the clocks that the RTL takes over back-to-back traffic, and fails if a target is missed.
- */
+/* Counts the RTL's clocks over back-to-back traffic, and fails if a target is missed. */
 #include <err.h>
 #include <inttypes.h>
 #include <stdio.h>

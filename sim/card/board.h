@@ -8,8 +8,7 @@ struct board {
 	struct card_model *model;
 	struct fpga_memory *memory;
 	int cables[PORT_COUNT]; /* the owner's; -1: none */
-	/* A cable's device was deleted. That stands for the loss of the card, and stops its clock.
-	 */
+	/* A cable's device was deleted, which stands for the loss of the card. */
 	bool dead;
 	bool idle;
 };

@@ -1,5 +1,4 @@
-/* The bus of the fpga-sim back end. The card's clock runs in the daemon's loop, when it has work.
- */
+/* The bus of fpga-sim. The card's clock runs in the daemon's loop, while it has work. */
 #include "drivers/fpga/bus.h"
 
 #include <errno.h>
@@ -11,11 +10,10 @@
 #include <sys/eventfd.h>
 #include <unistd.h>
 
+#include "drivers/core/fail.h"
 #include "drivers/fpga/ports.h"
 #include "sim/card/board.h"
 #include "sim/card/splice.h"
-
-#define FAIL(...) (snprintf(error, error_size, __VA_ARGS__), false)
 
 struct simulated_bus {
 	struct fpga_bus base;

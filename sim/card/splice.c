@@ -9,6 +9,8 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
+#include "drivers/core/embedded_bpf.h"
+#include "drivers/core/fail.h"
 #include "drivers/fpga/ports.h"
 
 /* Always the same, so that a filter that was left behind is replaced. It comes before others. */
@@ -19,14 +21,7 @@
 /* Too small for IPv6, so the kernel says nothing of its own on the TAP. Redirected frames pass. */
 #define TAP_MTU 68
 
-asm(".pushsection .rodata\n"
-    ".balign 8\n"
-    "splice_object_start: .incbin \"" SPLICE_OBJECT "\"\n"
-    "splice_object_end:\n"
-    ".popsection");
-
-extern const char splice_object_start[] __attribute__((visibility("hidden")));
-extern const char splice_object_end[] __attribute__((visibility("hidden")));
+EMBED_BPF_OBJECT(splice_object, SPLICE_OBJECT)
 
 static const struct filter {
 	const char *program;
@@ -69,11 +64,7 @@ static bool open_tap(struct splice *splice, enum splice_device device, const cha
 
 static bool load_programs(struct splice *splice)
 {
-	/* Its messages would bypass the log. */
-	libbpf_set_print(NULL);
-	splice->programs = bpf_object__open_mem(
-		splice_object_start, (uintptr_t)splice_object_end - (uintptr_t)splice_object_start,
-		NULL);
+	splice->programs = open_splice_object();
 	if (!splice->programs || bpf_object__load(splice->programs))
 		return false;
 
@@ -114,19 +105,16 @@ static bool attach_filters(struct splice *splice)
 bool splice_open(struct splice *splice, const char *interface, char *error, size_t error_size)
 {
 	splice->indexes[SPLICE_INTERFACE] = if_nametoindex(interface);
-	if (!splice->indexes[SPLICE_INTERFACE]) {
-		snprintf(error, error_size, "there is no interface named %s", interface);
-		return false;
-	}
+	if (!splice->indexes[SPLICE_INTERFACE])
+		return FAIL("there is no interface named %s", interface);
 	if (open_tap(splice, SPLICE_WIRE_TAP, "card-wire") &&
 	    open_tap(splice, SPLICE_HOST_TAP, "card-host") && load_programs(splice) &&
 	    attach_filters(splice))
 		return true;
-	snprintf(error, error_size,
-		 "cannot put the simulated card into %s: %s; that needs /dev/net/tun, and root (or "
-		 "CAP_NET_ADMIN and CAP_BPF)",
-		 interface, strerror(errno));
-	return false;
+	return FAIL(
+		"cannot put the simulated card into %s: %s; that needs /dev/net/tun, and root (or "
+		"CAP_NET_ADMIN and CAP_BPF)",
+		interface, strerror(errno));
 }
 
 void splice_close(struct splice *splice)

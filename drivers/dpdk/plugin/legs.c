@@ -176,8 +176,7 @@ void leg_table_write(struct dpdk *dpdk, uint32_t index, const struct leg *leg)
 
 	struct shortcut way = shortcut_of(&dpdk->config.plan, index, &next);
 
-	/* While the shortcut is closed, packets take the leg, so none meets the old after the new.
-	 */
+	/* With the shortcut closed, packets take the leg: none meets the old after the new. */
 	begin_writing(&shortcut->sequence);
 	begin_writing(&slot->sequence);
 	slot->leg = next;

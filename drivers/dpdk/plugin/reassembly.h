@@ -22,8 +22,7 @@ struct reassembly {
 	struct rte_ip_frag_death_row dead;
 	uint64_t next_expiry;
 
-	/* The library takes few pieces a packet, so consecutive ones of a long packet are joined.
-	 */
+	/* The library takes few pieces a packet, so a long one's are joined as they come. */
 	struct rte_mbuf *run;
 	struct piece run_piece;
 	uint64_t run_deadline;

@@ -9,12 +9,11 @@
 #include <rte_ring.h>
 
 #include "drivers/bypass/ip.h"
+#include "drivers/core/fail.h"
 #include "drivers/dpdk/dpdk.h"
 
 #define BURST 64
 #define TYPE_ARP 0x0806
-
-#define FAIL(...) (snprintf(error, error_size, __VA_ARGS__), false)
 
 struct port {
 	uint16_t id;
