@@ -16,6 +16,8 @@ struct departure;
 /* The first member of each back end's own state. */
 struct backend {
 	const struct backend_ops *ops;
+	/* Set by open(): its table's size, with NEXT_HOP_NONE, up to 65,536. 0: it needs none. */
+	uint32_t next_hops;
 };
 
 /* A packet, or an entry of a multiplexed one, counts once however many copies leave. */
@@ -36,8 +38,6 @@ enum port_mode {
 struct backend_ops {
 	const char *name;
 	enum port_mode port_mode;
-	/* Its table's size, with NEXT_HOP_NONE, up to 65,536. 0: it needs none. */
-	uint32_t next_hops;
 
 	/* Starts with no legs. NULL on failure, with what is wrong and how to mend it in error. */
 	struct backend *(*open)(struct driver *driver, const struct driver_config *config,

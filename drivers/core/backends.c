@@ -58,9 +58,9 @@ bool backend_start(struct driver *driver, const char *name, char *error, size_t 
 	if (!driver->backend)
 		return false;
 	driver->backend->ops = ops;
-	if (ops->next_hops) {
-		driver->next_hops =
-			next_hops_open(&driver->config, ops->next_hops, next_hop_changed, driver);
+	if (driver->backend->next_hops) {
+		driver->next_hops = next_hops_open(&driver->config, driver->backend->next_hops,
+						   next_hop_changed, driver);
 		if (!driver->next_hops || !driver_watch_routes(driver))
 			return FAIL("cannot follow the kernel's routes: %s", strerror(errno));
 	}

@@ -132,6 +132,7 @@ static struct backend *open_on(struct fpga_bus *bus, struct driver *driver,
 	if (!fpga || !watch_bus(driver, bus)) {
 		snprintf(error, error_size, "cannot watch the card: %s", strerror(errno));
 	} else if (fpga_card_start(&fpga->card, bus, config, error, error_size)) {
+		fpga->base.next_hops = fpga->card.next_hops;
 		fpga->driver = driver;
 		return &fpga->base;
 	}
@@ -188,11 +189,10 @@ static void add_leg_stats(struct backend *backend, uint32_t index, struct driver
 	fpga_card_add_leg_stats(&fpga_of(backend)->card, index, stats);
 }
 
-#define FPGA_OPS                                                                        \
-	.port_mode = PORTS_BOUND, .next_hops = FPGA_NEXT_HOPS, .close = fpga_close,     \
-	.write_leg = write_leg, .write_next_hop = write_next_hop, .has_room = has_room, \
-	.is_settled = is_settled, .poll = fpga_poll, .add_counts = add_counts,          \
-	.add_leg_stats = add_leg_stats
+#define FPGA_OPS                                                                          \
+	.port_mode = PORTS_BOUND, .close = fpga_close, .write_leg = write_leg,            \
+	.write_next_hop = write_next_hop, .has_room = has_room, .is_settled = is_settled, \
+	.poll = fpga_poll, .add_counts = add_counts, .add_leg_stats = add_leg_stats
 
 const struct backend_ops fpga_backend = { .name = "fpga", .open = open_real, FPGA_OPS };
 const struct backend_ops fpga_sim_backend = { .name = "fpga-sim",

@@ -13,6 +13,7 @@
 #define PATIENCE_MS 500
 /* Emptying the tables takes a real card half a millisecond, and a simulated one a second. */
 #define START_PATIENCE_MS 30000
+#define NEXT_HOPS_MAX (UINT16_MAX + 1U)
 #define MAPS_MAX (1U << 20)
 
 static uint32_t get(struct fpga_card *card, uint32_t offset)
@@ -131,9 +132,6 @@ static bool identify(struct fpga_card *card, const struct leg_plan *plan, char *
 			 "the card holds %u legs, but the configuration needs %u; use fewer "
 			 "tunnels, addresses or RTP ports",
 			 legs, leg_count(plan));
-	else if (get(card, FPGA_REG_NEXT_HOPS) < FPGA_NEXT_HOPS)
-		snprintf(error, error_size, "the card holds fewer than %u next hops",
-			 FPGA_NEXT_HOPS);
 	else if (card->bus->memory_address % FPGA_FRAME_SLOT_SIZE)
 		snprintf(error, error_size, "the card's rings are not aligned to a page");
 	else
@@ -143,8 +141,9 @@ static bool identify(struct fpga_card *card, const struct leg_plan *plan, char *
 
 static bool allocate(struct fpga_card *card, const struct leg_plan *plan)
 {
-	uint32_t maps = get(card, FPGA_REG_RFCI_MAPS);
+	uint32_t hops = get(card, FPGA_REG_NEXT_HOPS), maps = get(card, FPGA_REG_RFCI_MAPS);
 
+	card->next_hops = hops < NEXT_HOPS_MAX ? hops : NEXT_HOPS_MAX;
 	card->free_map_count = maps < MAPS_MAX ? maps : MAPS_MAX;
 	card->free_maps = calloc(card->free_map_count + 1, sizeof(*card->free_maps));
 	card->legs = calloc(leg_count(plan), sizeof(*card->legs));

@@ -4,6 +4,7 @@
 #include "drivers/backend.h"
 #include "drivers/fpga/bus.h"
 
+#define FPGA_CHECK_MS 100
 #define FPGA_NO_MAP UINT32_MAX
 
 struct fpga_leg_state {
@@ -24,6 +25,7 @@ struct fpga_card {
 	uint32_t consumed_at_check;
 	unsigned silent_checks;
 
+	uint32_t next_hops; /* the size of its table */
 	struct fpga_leg_state *legs;
 	uint32_t *free_maps;
 	uint32_t free_map_count;
@@ -39,9 +41,6 @@ void fpga_card_stop(struct fpga_card *card);
 void fpga_card_check(struct fpga_card *card);
 void fpga_card_add_counts(struct fpga_card *card, struct backend_counts *counts);
 void fpga_card_add_leg_stats(struct fpga_card *card, uint32_t leg, struct driver_leg_stats *stats);
-
-#define FPGA_CHECK_MS 100
-#define FPGA_NEXT_HOPS 32768
 
 /* Runs the bus until `done`. False if the card failed, or took too long and has failed now. */
 bool fpga_card_await(struct fpga_card *card, bool (*done)(struct fpga_card *card));

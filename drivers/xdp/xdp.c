@@ -85,6 +85,7 @@ static struct backend *xdp_open(struct driver *driver, const struct driver_confi
 		snprintf(error, error_size, "no memory for the xdp back end");
 		return NULL;
 	}
+	xdp->base.next_hops = XDP_NEXT_HOPS;
 	xdp->driver = driver;
 	xdp->front = config->bypass ? config->bypass->front : NULL;
 	xdp->port_names[PORT_ACCESS] = config->access_interface;
@@ -148,7 +149,6 @@ static void xdp_add_leg_stats(struct backend *backend, uint32_t index,
 const struct backend_ops xdp_backend = {
 	.name = "xdp",
 	.port_mode = PORTS_STEERED,
-	.next_hops = XDP_NEXT_HOPS,
 	.open = xdp_open,
 	.close = xdp_close,
 	.write_leg = xdp_write_leg,

@@ -3,6 +3,8 @@
 
 CARD := build/card
 CARD_LIBRARY := build/bin/libhnbgw-card.so
+# Overrides of the kernel's parameters, as NAME=VALUE, for a build into another CARD folder.
+CARD_PARAMETERS :=
 CARD_PACKAGES := verilator g++ zlib1g-dev
 # The model and what it needs, for any program to link.
 CARD_MODEL := $(CARD)/model.o $(CARD)/kernel.o $(CARD)/kernel-start.o $(VERILATOR_RUNTIME)
@@ -13,7 +15,8 @@ TEST_PACKAGES += $(CARD_PACKAGES)
 $(CARD)/verilated/.made: $(RTL) sim/card/model.vlt
 	@rm -rf $(@D) && mkdir -p $(@D) && echo "  VERILATOR $(RTL_TOP)"
 	@$(VERILATE) --prefix Vcard --top-module $(RTL_TOP) -Mdir $(@D) --timescale 1ps/1ps \
-		--trace-fst --trace-depth 2 --trace-structs sim/card/model.vlt $(RTL)
+		--trace-fst --trace-depth 2 --trace-structs $(CARD_PARAMETERS:%=-G%) \
+		sim/card/model.vlt $(RTL)
 	@touch $@
 
 # Only what runs in every clock is worth the optimiser's time.

@@ -85,9 +85,7 @@ void testbed_open(struct testbed *bed, struct card_model_config hooks)
 			.addresses = { testbed_address(0xc6120101), testbed_address(0xc6120201),
 				       testbed_address(0xc6120202), { .octets = { 0xfd, 0x18 } } },
 			.address_count = TESTBED_ADDRESSES,
-			.tunnel_legs = TESTBED_TUNNELS,
 			.first_port = TESTBED_FIRST_PORT,
-			.port_pairs = TESTBED_PORT_PAIRS,
 			.mux_port = TESTBED_MUX_PORT,
 		},
 	};
@@ -96,6 +94,8 @@ void testbed_open(struct testbed *bed, struct card_model_config hooks)
 	bed->model = card_model_open(&hooks);
 	if (!bed->model)
 		errx(EXIT_FAILURE, "no memory for the model");
+	bed->config.plan.tunnel_legs = card_model_read(bed->model, FPGA_REG_LEGS) / 2;
+	bed->config.plan.port_pairs = bed->config.plan.tunnel_legs / TESTBED_ADDRESSES;
 	testbed_start(bed);
 }
 

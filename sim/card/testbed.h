@@ -17,13 +17,16 @@ struct testbed {
 	struct fpga_card card;
 };
 
-/* The plan has 131,072 legs. Its last address is an IPv6 one. */
+/* The plan fills the card, half of it with tunnels. Its last address is an IPv6 one. */
 #define TESTBED_ADDRESSES 4
+#define TESTBED_FIRST_PORT 20000
+#define TESTBED_MUX_PORT 9444
+
+/* On a card of the full size. */
 #define TESTBED_TUNNELS 65536
 #define TESTBED_PORT_PAIRS 16384
 #define TESTBED_LEGS (TESTBED_TUNNELS + TESTBED_ADDRESSES * TESTBED_PORT_PAIRS)
-#define TESTBED_FIRST_PORT 20000
-#define TESTBED_MUX_PORT 9444
+#define TESTBED_NEXT_HOPS 32768
 
 /* Both end the program if they fail. Only `transmit` and `context` of the hooks are used. */
 void testbed_open(struct testbed *bed, struct card_model_config hooks);

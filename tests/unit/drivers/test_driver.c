@@ -185,7 +185,7 @@ static void a_barrier_outlasts_a_back_end_that_fails(void **state)
 	struct driver *driver = *state;
 	struct driver_stats stats;
 
-	driver->backend = &(struct backend){ &stuck };
+	driver->backend = &(struct backend){ .ops = &stuck };
 	barrier(7);
 	driver_poll(driver);
 	assert_null(ring_peek(&rings.events));

@@ -19,7 +19,7 @@ struct reference {
 	struct leg_plan plan;
 	struct leg legs[TESTBED_LEGS];
 	struct driver_leg_stats leg_stats[TESTBED_LEGS];
-	struct next_hop hops[FPGA_NEXT_HOPS];
+	struct next_hop hops[TESTBED_NEXT_HOPS];
 	uint64_t verdicts[VERDICT_SLOW_PATH + 1];
 	uint64_t copied, mapped, entries_forwarded, entries_to_host;
 	uint16_t next_id;

@@ -361,6 +361,21 @@ static void the_wrong_card_is_refused(void **state)
 	assert_non_null(strstr(error, "ABI version"));
 }
 
+static uint32_t fewer_next_hops(struct fpga_bus *bus, uint32_t offset)
+{
+	return offset == FPGA_REG_NEXT_HOPS ? 512 : working_ops->read(bus, offset);
+}
+
+static void a_card_with_fewer_next_hops_is_taken_as_it_is(void **state)
+{
+	(void)state;
+	assert_int_equal(bed.card.next_hops, TESTBED_NEXT_HOPS);
+	fpga_card_stop(&bed.card);
+	ops.read = fewer_next_hops;
+	testbed_start(&bed);
+	assert_int_equal(bed.card.next_hops, 512);
+}
+
 #define TEST(name) cmocka_unit_test_setup_teardown(name, start, stop)
 
 int main(void)
@@ -378,6 +393,7 @@ int main(void)
 		TEST(a_card_that_is_gone_keeps_its_last_counts),
 		TEST(a_memory_error_is_reported),
 		TEST(the_wrong_card_is_refused),
+		TEST(a_card_with_fewer_next_hops_is_taken_as_it_is),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

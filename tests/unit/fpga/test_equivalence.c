@@ -136,7 +136,7 @@ static void a_million_random_packets_leave_as_in_software(void **state)
 	(void)state;
 	testbed_open(&bed, (struct card_model_config){ .transmit = on_wire });
 	reference.plan = bed.config.plan;
-	traffic_init(&traffic, &reference, seed ? strtoull(seed, NULL, 0) : 1);
+	traffic_init(&traffic, &reference, bed.card.next_hops, seed ? strtoull(seed, NULL, 0) : 1);
 	for (unsigned i = 0; i < TRAFFIC_HOPS; i++)
 		change_hop(traffic.hops[i]);
 	for (unsigned i = 0; i < TRAFFIC_LEGS; i++)

@@ -38,20 +38,22 @@ void traffic_fill(struct traffic *traffic, uint8_t *data, size_t size)
 }
 
 /* Tunnels are at the even places of the list, and calls at the odd ones. */
-void traffic_init(struct traffic *traffic, const struct reference *reference, uint64_t seed)
+void traffic_init(struct traffic *traffic, const struct reference *reference, uint32_t next_hops,
+		  uint64_t seed)
 {
+	uint32_t tunnels = reference->plan.tunnel_legs, legs = leg_count(&reference->plan);
+
 	*traffic = (struct traffic){ .state = seed, .reference = reference };
 	for (unsigned i = 0; i < TRAFFIC_LEGS; i += 2) {
-		traffic->legs[i] = traffic_below(traffic, TESTBED_TUNNELS);
-		traffic->legs[i + 1] =
-			TESTBED_TUNNELS + traffic_below(traffic, TESTBED_LEGS - TESTBED_TUNNELS);
+		traffic->legs[i] = traffic_below(traffic, tunnels);
+		traffic->legs[i + 1] = tunnels + traffic_below(traffic, legs - tunnels);
 	}
 	traffic->legs[0] = 0;
-	traffic->legs[1] = TESTBED_TUNNELS;
-	traffic->legs[2] = TESTBED_TUNNELS - 1;
-	traffic->legs[3] = TESTBED_LEGS - 1;
+	traffic->legs[1] = tunnels;
+	traffic->legs[2] = tunnels - 1;
+	traffic->legs[3] = legs - 1;
 	for (unsigned i = 0; i < TRAFFIC_HOPS; i++)
-		traffic->hops[i] = 1 + traffic_below(traffic, FPGA_NEXT_HOPS - 1);
+		traffic->hops[i] = 1 + traffic_below(traffic, next_hops - 1);
 }
 
 /* Some IPv6 addresses end like an IPv4 peer's. */
@@ -66,7 +68,7 @@ static struct ip_address any_peer(struct traffic *traffic)
 
 static uint16_t any_port(struct traffic *traffic)
 {
-	return TESTBED_FIRST_PORT + 2 * traffic_below(traffic, TESTBED_PORT_PAIRS);
+	return TESTBED_FIRST_PORT + 2 * traffic_below(traffic, traffic->reference->plan.port_pairs);
 }
 
 static struct leg_destination any_destination(struct traffic *traffic, bool is_tunnel)
@@ -96,7 +98,8 @@ static uint8_t any_flags(struct traffic *traffic)
 
 struct leg traffic_leg(struct traffic *traffic, uint32_t index)
 {
-	bool is_tunnel = index < TESTBED_TUNNELS;
+	uint32_t tunnels = traffic->reference->plan.tunnel_legs;
+	bool is_tunnel = index < tunnels;
 	struct leg leg = { .kind = is_tunnel ? LEG_GTPU : LEG_RTP };
 
 	if (one_in(traffic, 25))
@@ -104,7 +107,7 @@ struct leg traffic_leg(struct traffic *traffic, uint32_t index)
 	leg.flags = any_flags(traffic);
 	leg.dscp = traffic_below(traffic, 64);
 	leg.local_address = traffic_below(traffic, TESTBED_ADDRESSES - 1);
-	leg.teid = index | (uint32_t)next(traffic) * TESTBED_TUNNELS;
+	leg.teid = index | (uint32_t)next(traffic) * tunnels;
 	for (unsigned path = 0; path < LEG_PATHS; path++) {
 		if (path == 0 ? !one_in(traffic, 20) : one_in(traffic, 2))
 			leg.senders[path] = any_peer(traffic);
@@ -169,9 +172,9 @@ static void put_rtp(struct traffic *traffic, uint8_t *at, size_t size)
 			pdu_types[next(traffic) % 8] << 4 | (at[RTP_HEADER_SIZE] & 0xf);
 }
 
-static uint8_t address_of_call(uint32_t leg)
+static uint8_t address_of_call(const struct leg_plan *plan, uint32_t leg)
 {
-	return (leg - TESTBED_TUNNELS) / TESTBED_PORT_PAIRS % (TESTBED_ADDRESSES - 1);
+	return (leg - plan->tunnel_legs) / plan->port_pairs % (TESTBED_ADDRESSES - 1);
 }
 
 static void make_voice(struct traffic *traffic, struct udp_flow *flow, uint8_t *payload)
@@ -180,7 +183,7 @@ static void make_voice(struct traffic *traffic, struct udp_flow *flow, uint8_t *
 	uint32_t leg = any_leg(traffic, false);
 
 	flow->source = sender_of(traffic, leg);
-	flow->destination = plan->addresses[address_of_call(leg)];
+	flow->destination = plan->addresses[address_of_call(plan, leg)];
 	flow->destination_port = leg_port(plan, leg) + one_in(traffic, 10);
 	flow->payload_size = one_in(traffic, 2) ? AMR_RTP_SIZE : any_size(traffic, 0);
 	put_rtp(traffic, payload, flow->payload_size);
@@ -220,7 +223,7 @@ static void make_multiplex(struct traffic *traffic, struct udp_flow *flow, uint8
 {
 	const struct leg_plan *plan = &traffic->reference->plan;
 	uint32_t leg = any_leg(traffic, false);
-	uint8_t address = address_of_call(leg);
+	uint8_t address = address_of_call(plan, leg);
 	uint32_t most = one_in(traffic, 200) ? 240 : one_in(traffic, 10) ? 28 : 4;
 	uint32_t longest = most > 28 ? 4 : one_in(traffic, 4) ? 244 : 40;
 	size_t size = 0;
@@ -239,7 +242,7 @@ static void make_multiplex(struct traffic *traffic, struct udp_flow *flow, uint8
 		size += rtp_size;
 		do
 			leg = any_leg(traffic, false);
-		while (address_of_call(leg) != address && !one_in(traffic, 20));
+		while (address_of_call(plan, leg) != address && !one_in(traffic, 20));
 	}
 	flow->payload_size = one_in(traffic, 15) ? traffic_below(traffic, size) : size;
 }

@@ -13,7 +13,8 @@ struct traffic {
 	uint16_t hops[TRAFFIC_HOPS];
 };
 
-void traffic_init(struct traffic *traffic, const struct reference *reference, uint64_t seed);
+void traffic_init(struct traffic *traffic, const struct reference *reference, uint32_t next_hops,
+		  uint64_t seed);
 uint32_t traffic_below(struct traffic *traffic, uint32_t limit);
 void traffic_fill(struct traffic *traffic, uint8_t *data, size_t size);
 
