@@ -26,9 +26,10 @@ void gateway_start(struct gateway *gateway);
 /* Releases every connection and bearer, for a clean stop. */
 void gateway_stop(struct gateway *gateway);
 
-/* Sets the clock, runs the timers and does a slice of long work. Call it before each batch of
- * input. */
+/* Before each batch of input: sets the clock, runs the timers and does a slice of long work. */
 void gateway_advance(struct gateway *gateway, uint64_t now_ms);
+/* For how long the host has not caught up with its input. Beyond a bound, new work is refused. */
+void gateway_set_lag(struct gateway *gateway, uint32_t lag_ms);
 /* When gateway_advance() is next needed, or TIMER_NEVER. */
 uint64_t gateway_next_ms(const struct gateway *gateway);
 /* Takes the driver's events, and fills the command ring if commands were waiting for room. */

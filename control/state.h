@@ -13,6 +13,7 @@
 #include "control/rna/iurh.h"
 #include "control/s15/policy.h"
 #include "control/sabp/broadcast.h"
+#include "control/shedding.h"
 
 struct gateway {
 	struct runtime runtime;
@@ -35,6 +36,7 @@ struct gateway {
 	struct broadcast broadcast;
 	struct policy policy;
 
+	struct shedding shedding;
 	struct operations operations;
 };
 

@@ -61,8 +61,8 @@ bool driver_move(struct driver *driver, const char *backend, char *error, size_t
 
 /* Readable when driver_poll() has work to do; -1 if it never has. */
 int driver_fd(const struct driver *driver);
-/* Does a bounded amount of packet and housekeeping work, and may post events. */
-void driver_poll(struct driver *driver);
+/* Does a bounded amount of work, and may post events. True if more sockets wait than it served. */
+bool driver_poll(struct driver *driver);
 /* Takes the commands that are in the ring, and may post events. */
 void driver_run_commands(struct driver *driver);
 

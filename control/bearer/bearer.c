@@ -54,6 +54,7 @@ static struct bearer *take_bearer(struct gateway *gateway, const struct connecti
 	bearer->id = id;
 	bearer->rab_id = rab_id;
 	bearer->is_tunnel = peer->is_tunnel;
+	bearer->is_emergency = ue_is_emergency(connection->ue);
 	bearer->peer = *peer;
 	bearer->cell = (struct transport){ cell->peer.address, 0, peer->is_tunnel };
 	if (!is_anchored(gateway) ||

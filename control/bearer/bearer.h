@@ -15,6 +15,7 @@ struct bearer {
 	struct list_node at_connection, unwritten;
 	uint8_t rab_id;
 	bool is_tunnel;
+	bool is_emergency;  /* it may take the ports that are kept back */
 	bool is_forwarding; /* only carries the cell's forwarded data away, during a relocation */
 	bool support_mode;
 

@@ -30,8 +30,9 @@ static bool take_at(struct user_plane *plane, struct local_end *end, struct bear
 		return false;
 
 	struct pool *pool = owner->is_tunnel ? &plane->tunnels : &plane->ports[address];
+	uint32_t kept = owner->is_tunnel || owner->is_emergency ? 0 : plane->emergency_ports;
 	uint32_t slot;
-	struct bearer **place = pool_take(pool, &slot);
+	struct bearer **place = pool->live + kept < pool->capacity ? pool_take(pool, &slot) : NULL;
 
 	if (!place)
 		return false;

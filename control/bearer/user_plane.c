@@ -1,5 +1,7 @@
 #include "control/bearer/user_plane.h"
 
+#include <sys/param.h>
+
 #include "control/bearer/bearer.h"
 #include "control/bearer/legs.h"
 #include "control/mobility/interworking.h"
@@ -15,6 +17,9 @@ bool user_plane_init(struct gateway *gateway, struct ring_pair *rings)
 
 	plane->plan = settings_leg_plan(settings);
 	plane->rings = rings;
+	/* Unlike the other reserves, this one comes out of what there is. */
+	plane->emergency_ports =
+		MIN(TUNABLE(&gateway->runtime, EMERGENCY_RESERVE), plane->plan.port_pairs / 100);
 
 	uint32_t calls =
 		settings->user_plane.anchored

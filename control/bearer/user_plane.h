@@ -30,6 +30,7 @@ struct user_plane {
 	struct pool bearers;
 	struct pool tunnels; /* of pointers to bearers, by TEID */
 	struct pool ports[LEG_MAX_LOCAL_ADDRESSES];
+	uint32_t emergency_ports; /* the last of each address */
 
 	/* Legs are made from their bearer when the ring has room, so a full ring loses nothing. */
 	struct list unwritten;

@@ -7,7 +7,7 @@
 #include "control/operations/trace.h"
 #include "control/state.h"
 
-/* A new association has this long to register before a newer one may take its place. */
+/* A new association has this long to get an answer before a newer one may take its place. */
 #define LEAST_WAIT_MS 5000
 
 static uint64_t cell_id_key(plmn_id plmn, uint32_t cell_id)
@@ -28,8 +28,7 @@ static void give_up(struct gateway *gateway, struct cell *cell)
 
 static void wait_expired(struct runtime *runtime, struct timer *timer)
 {
-	give_up(container_of(runtime, struct gateway, runtime),
-		container_of(timer, struct cell, registration_wait));
+	give_up(gateway_of(runtime), container_of(timer, struct cell, registration_wait));
 }
 
 static void start_waiting(struct gateway *gateway, struct cell *cell)
@@ -37,6 +36,7 @@ static void start_waiting(struct gateway *gateway, struct cell *cell)
 	struct runtime *runtime = &gateway->runtime;
 
 	cell->since_ms = runtime->now_ms;
+	cell->is_backing_off = false;
 	seniority_add(&gateway->registry.waiting, &gateway->registry.waiting_order, &cell->waiting);
 	timer_start(runtime, &cell->registration_wait, TUNABLE(runtime, REGISTRATION_WAIT),
 		    wait_expired);
@@ -60,7 +60,7 @@ struct cell *cell_open(struct gateway *gateway, association_id association,
 		return NULL;
 	}
 	if (registry->cells.live == registry->cells.capacity && oldest &&
-	    gateway->runtime.now_ms - oldest->since_ms >= LEAST_WAIT_MS)
+	    (oldest->is_backing_off || gateway->runtime.now_ms - oldest->since_ms >= LEAST_WAIT_MS))
 		give_up(gateway, oldest);
 
 	struct cell *cell = pool_take(&registry->cells, &id);
@@ -160,6 +160,7 @@ unsigned cell_back_off(struct gateway *gateway, struct cell *cell)
 	uint64_t draw = hash_mix(runtime->seed ^ (runtime->now_ms << 32 | cell->id));
 	unsigned seconds = least + draw % (least + 1);
 
+	cell->is_backing_off = true;
 	timer_start(runtime, &cell->registration_wait,
 		    SECONDS(seconds) + TUNABLE(runtime, REGISTRATION_WAIT), wait_expired);
 	return seconds;

@@ -26,6 +26,7 @@ struct cell {
 	struct list_node waiting; /* while not registered */
 	struct timer registration_wait;
 	struct activity activity;
+	bool is_backing_off; /* it has been told when to try again */
 
 	bool registered; /* the rest is valid only while this is set */
 	plmn_id plmn;

@@ -4,16 +4,8 @@
 #include "control/access/admission.h"
 #include "control/hnbap/procedures.h"
 #include "control/hnbap/send.h"
+#include "control/iu/selection.h"
 #include "control/state.h"
-
-static bool serves_plmn(const struct settings *settings, plmn_id plmn)
-{
-	for (unsigned i = 0; i < settings->shared_plmns.count; i++) {
-		if (settings->shared_plmns.items[i] == plmn)
-			return true;
-	}
-	return plmn == settings->plmn;
-}
 
 static enum address_form address_form_for(const struct settings *settings, struct bytes identity)
 {
@@ -66,6 +58,7 @@ static const struct refusal *judge(struct gateway *gateway, struct cell *cell,
 					      "another cell has its cell identity" };
 	static const struct refusal full = { HNBAP_OVERLOAD, "limits.cells is reached" };
 	static const struct refusal draining = { HNBAP_OVERLOAD, "the gateway is draining" };
+	static const struct refusal behind = { HNBAP_OVERLOAD, "the gateway is overloaded" };
 	static const struct refusal blocked = { HNBAP_UNAUTHORISED_HNB, "it is blocked" };
 	const struct cell *holder = cell_find(gateway, cell->plmn, cell->cell_id);
 	const struct refusal *refusal = admission_check(gateway, cell, identity);
@@ -76,7 +69,7 @@ static const struct refusal *judge(struct gateway *gateway, struct cell *cell,
 		return refusal;
 	if (gateway->operations.draining)
 		return &draining;
-	if (!serves_plmn(gateway->runtime.settings, cell->plmn))
+	if (!operator_of(gateway->runtime.settings, cell->plmn))
 		return &wrong_plmn;
 	if (cell->mode == MODE_HYBRID && !cell->has_csg)
 		return &no_csg;
@@ -86,6 +79,8 @@ static const struct refusal *judge(struct gateway *gateway, struct cell *cell,
 	if (!predecessor &&
 	    gateway->registry.registered_cells >= TUNABLE(&gateway->runtime, MAX_CELLS))
 		return &full;
+	if (shedding_refuses_cells(&gateway->shedding))
+		return &behind;
 	return NULL;
 }
 

@@ -48,7 +48,7 @@ bool inspect_next_ue(const struct gateway *gateway, uint32_t *cursor, struct ue_
 		.context_id = ue->context_id,
 		.cell_identity = cell_identity(ue->cell),
 		.imsi = ue->imsi,
-		.emergency = ue->emergency || ue->emergency_call,
+		.emergency = ue_is_emergency(ue),
 	};
 	snprintf(view->identity, sizeof(view->identity), "%s",
 		 ue_identity_text(&ue->identity).text);

@@ -15,7 +15,8 @@ bool registry_init(struct gateway *gateway)
 	members_init(&registry->members, seed);
 	return pool_init(&registry->cells, sizeof(struct cell),
 			 cells + TUNABLE(runtime, SPARE_ASSOCIATIONS), 32) &&
-	       pool_init(&registry->ues, sizeof(struct ue), ues, CONTEXT_ID_BITS) &&
+	       pool_init(&registry->ues, sizeof(struct ue),
+			 ues + TUNABLE(runtime, EMERGENCY_RESERVE), CONTEXT_ID_BITS) &&
 	       hash_init(&registry->ues_by_imsi, ues, seed) &&
 	       hash_init(&registry->ues_by_identity, ues, seed) &&
 	       hash_init(&registry->cells_by_identity, cells, seed) &&

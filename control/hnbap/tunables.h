@@ -8,9 +8,11 @@
 	X(MAX_UES_PER_CELL, "limits.ues_per_cell", UNIT_NUMBER, 4096, 1, 4000000,                  \
 	  "UE contexts of one cell")                                                               \
 	X(CELL_MESSAGE_RATE, "limits.cell_messages_per_second", UNIT_NUMBER, 2000, 0, 1000000,     \
-	  "Iuh messages from one cell, over 4 s, before it is de-registered; 0 for any number")    \
+	  "Messages on one Iuh or Iurh association, over 4 s; 0 for any number")                   \
 	X(ASSOCIATIONS_PER_ADDRESS, "limits.associations_per_address", UNIT_CAPACITY, 0, 0, 65535, \
 	  "Iuh associations from one address; 0 for any number")                                   \
+	X(PACKETS_PER_ADDRESS, "limits.address_packets_per_second", UNIT_NUMBER, 0, 0, 10000000,   \
+	  "SCTP packets from all cells at one address; 0 for any number")                          \
 	X(ASSUMED_CAPACITY, "limits.assumed_cell_capacity", UNIT_NUMBER, 32, 1, 1000,              \
 	  "RRC connections that an S-RNTI prefix allows for, if the cell doesn't say")             \
 	X(REGISTRATION_WAIT, "timers.registration", UNIT_MS, MINUTES(2), 100, HOURS(24),           \

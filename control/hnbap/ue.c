@@ -14,7 +14,7 @@ static bool is_idle(const struct ue *ue)
 
 static bool is_in_emergency_call(const struct ue *ue)
 {
-	return (ue->emergency || ue->emergency_call) && !is_idle(ue);
+	return ue_is_emergency(ue) && !is_idle(ue);
 }
 
 static void join_cell(struct ue *ue, struct cell *cell)
@@ -50,7 +50,7 @@ static void expire(struct gateway *gateway, struct ue *ue)
 
 static void expiry_due(struct runtime *runtime, struct timer *timer)
 {
-	struct gateway *gateway = container_of(runtime, struct gateway, runtime);
+	struct gateway *gateway = gateway_of(runtime);
 	struct ue *ue = container_of(timer, struct ue, expiry);
 
 	if (ue->access != ACCESS_REFUSED && is_idle(ue))
@@ -76,14 +76,16 @@ void ue_restart_expiry(struct gateway *gateway, struct ue *ue)
 	timer_start(runtime, &ue->expiry, delay_ms, expiry_due);
 }
 
-/* Some cells never de-register a UE, so a full one gives up the context that was used least lately.
- */
-static bool make_room(struct gateway *gateway, struct cell *cell)
+static bool has_room(const struct gateway *gateway, const struct cell *cell, uint32_t reserve)
 {
-	const struct pool *ues = &gateway->registry.ues;
+	return cell->ue_order.count < TUNABLE(&gateway->runtime, MAX_UES_PER_CELL) + reserve &&
+	       gateway->registry.ues.live < TUNABLE(&gateway->runtime, MAX_UES) + reserve;
+}
 
-	if (cell->ue_order.count < TUNABLE(&gateway->runtime, MAX_UES_PER_CELL) &&
-	    ues->live < ues->capacity)
+/* Some cells never de-register a UE, so a full one gives up its least lately used context. */
+static bool make_room(struct gateway *gateway, struct cell *cell, bool emergency)
+{
+	if (has_room(gateway, cell, 0))
 		return true;
 	for (unsigned i = 0; i < EVICTION_TRIES && cell->ue_order.oldest; i++) {
 		struct ue *oldest = container_of(cell->ue_order.oldest, struct ue, at_cell);
@@ -94,19 +96,22 @@ static bool make_room(struct gateway *gateway, struct cell *cell)
 		}
 		mark_used(oldest);
 	}
-	return false;
+	return emergency && has_room(gateway, cell, TUNABLE(&gateway->runtime, EMERGENCY_RESERVE));
 }
 
-struct ue *ue_add(struct gateway *gateway, struct cell *cell, const struct ue_identity *identity)
+struct ue *ue_add(struct gateway *gateway, struct cell *cell, const struct ue_identity *identity,
+		  bool emergency)
 {
 	struct hash *index = &gateway->registry.ues_by_identity;
 	uint32_t id;
-	struct ue *ue = make_room(gateway, cell) ? pool_take(&gateway->registry.ues, &id) : NULL;
+	struct ue *ue =
+		make_room(gateway, cell, emergency) ? pool_take(&gateway->registry.ues, &id) : NULL;
 
 	if (!ue)
 		return NULL;
 	ue->context_id = id;
 	ue->identity = *identity;
+	ue->emergency = emergency;
 	join_cell(ue, cell);
 	set_imsi(gateway, ue, ue_identity_imsi(identity));
 	if (!ue->imsi && ue_identity_is_unique(identity))
@@ -124,7 +129,7 @@ struct ue *ue_add_relocating(struct gateway *gateway, struct cell *cell, imsi_id
 		identity.size = imsi_to_tbcd(imsi, identity.octets);
 	}
 
-	struct ue *ue = ue_add(gateway, cell, &identity);
+	struct ue *ue = ue_add(gateway, cell, &identity, false);
 
 	if (ue) {
 		ue->relocating = true;

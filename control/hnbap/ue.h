@@ -24,8 +24,14 @@ struct ue {
 	struct ue_attachments iu;
 };
 
-/* Other contexts of the UE stay. NULL if there is no room. */
-struct ue *ue_add(struct gateway *gateway, struct cell *cell, const struct ue_identity *identity);
+static inline bool ue_is_emergency(const struct ue *ue)
+{
+	return ue->emergency || ue->emergency_call;
+}
+
+/* Other contexts of the UE stay. NULL if there is no room, of which an emergency has more. */
+struct ue *ue_add(struct gateway *gateway, struct cell *cell, const struct ue_identity *identity,
+		  bool emergency);
 /* Implicit registration (5.1.4), of a UE that the core checks until csg_capable is cleared. */
 struct ue *ue_add_relocating(struct gateway *gateway, struct cell *cell, imsi_id imsi);
 /* Frees the context without a word to its cell. */

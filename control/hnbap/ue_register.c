@@ -41,13 +41,12 @@ bool ue_register(struct gateway *gateway, struct cell *cell,
 	if (!request->relocation)
 		ue_supersede(gateway, cell, &request->identity);
 
-	struct ue *ue = ue_add(gateway, cell, &request->identity);
+	struct ue *ue = ue_add(gateway, cell, &request->identity, request->emergency);
 
 	if (!ue)
 		return refuse(gateway, cell, request, HNBAP_OVERLOAD, cause);
 	ue->access = access;
 	ue->csg_capable = request->csg_capable;
-	ue->emergency = request->emergency;
 	ue->relocating = request->relocation;
 	ue_restart_expiry(gateway, ue);
 	hnbap_send_ue_accept(gateway, ue, request->encoded_identity);

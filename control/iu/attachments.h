@@ -30,6 +30,7 @@ struct cell_attachments {
 	struct list_node by_address;	  /* for Iurh */
 	struct list adjunct_connections, pcap_transactions;
 	uint32_t adjunct_count, pcap_transaction_count;
+	uint32_t told_overload_ms;
 	uint32_t iurh_peer; /* its Iurh association, or 0 */
 	struct cell_broadcast broadcast;
 	struct policy_session *policy; /* or NULL */

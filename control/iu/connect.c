@@ -24,6 +24,7 @@ static const char *words_for(enum counter reason)
 		[COUNTER_CONNECTS_NO_NODE] = "no core node is ready for it",
 		[COUNTER_CONNECTS_THROTTLED] = "the core node is overloaded",
 		[COUNTER_CONNECTS_DRAINED] = "the gateway is draining",
+		[COUNTER_CONNECTS_SHED] = "the gateway is overloaded",
 	};
 
 	return words[reason] ? words[reason] : counter_table[reason].meaning;
@@ -135,17 +136,16 @@ static void send_initial_ue(struct gateway *gateway, struct connection *connecti
 static void open_connection(struct gateway *gateway, const struct attempt *attempt,
 			    struct node *node)
 {
-	struct connection *connection = connection_new(gateway, node->domain, node, RELAY_OPEN);
+	struct connection *connection = connection_new_from_cell(gateway, attempt->ue, node);
 
 	if (!connection) {
 		JOURNAL(gateway, CONNECTION_REFUSED, "limits.connections is reached", NULL,
 			.ue = attempt->ue);
 		rua_send_disconnect(gateway, attempt->ue->cell, attempt->ue->context_id,
 				    node->domain, CAUSE(MISC, MISC_PROCESSING_OVERLOAD));
+		shedding_slow_cell(gateway, attempt->ue->cell);
 		return;
 	}
-	connection_attach(connection, attempt->ue);
-	connection->known_to_cell = true;
 	connection->opened_ms = gateway->runtime.now_ms;
 	connection->cell_signalling_id = attempt->signalling_id;
 	LOG(&gateway->runtime, DEBUG, RUA, "%s: opened to %s", connection_name(connection).text,
@@ -174,10 +174,24 @@ static void route(struct gateway *gateway, struct attempt *attempt)
 		       CAUSE(RADIO_NETWORK, RUA_CONNECT_FAILED));
 }
 
-static bool is_drained(const struct gateway *gateway, const struct attempt *attempt)
+/* Not an emergency, a handover or the second domain of a UE that is being served. */
+static bool can_wait(const struct attempt *attempt)
 {
-	return gateway->operations.draining && attempt->pdu.procedure == RANAP_INITIAL_UE &&
-	       !attempt->selection.emergency && !ue_is_connected(&attempt->ue->iu);
+	return attempt->pdu.procedure == RANAP_INITIAL_UE && !attempt->selection.emergency &&
+	       !ue_is_connected(&attempt->ue->iu);
+}
+
+/* An answer to a page goes through: refused, it would bring a page of the whole area. */
+static bool is_shed(const struct gateway *gateway, const struct attempt *attempt)
+{
+	return gateway->shedding.is_behind && can_wait(attempt) && !attempt->selection.pager &&
+	       !attempt->ue->emergency;
+}
+
+static void shed(struct gateway *gateway, const struct attempt *attempt)
+{
+	refuse(gateway, attempt, COUNTER_CONNECTS_SHED, CAUSE(MISC, MISC_PROCESSING_OVERLOAD));
+	shedding_slow_cell(gateway, attempt->ue->cell);
 }
 
 void iu_connect(struct gateway *gateway, struct ue *ue, const struct rua_message *connect)
@@ -198,9 +212,11 @@ void iu_connect(struct gateway *gateway, struct ue *ue, const struct rua_message
 	/* The core checks membership only if it is told the group. */
 	if (!ranap_has(&attempt.pdu, RANAP_IE_CSG_ID))
 		ue->csg_capable = false;
-	if (is_drained(gateway, &attempt))
+	if (gateway->operations.draining && can_wait(&attempt))
 		refuse(gateway, &attempt, COUNTER_CONNECTS_DRAINED,
 		       CAUSE(MISC, MISC_OM_INTERVENTION));
+	else if (is_shed(gateway, &attempt))
+		shed(gateway, &attempt);
 	else if (claims_own_group(ue->cell, &attempt.pdu) &&
 		 access_allows_connection(gateway, ue, attempt.selection.emergency))
 		route(gateway, &attempt);

@@ -104,18 +104,21 @@ static const struct relay_user rua_user = {
 /* A connection's id is its Iu signalling connection id, whose top bit is the core's. */
 bool connections_init(struct gateway *gateway)
 {
-	uint32_t capacity = TUNABLE(&gateway->runtime, MAX_CONNECTIONS);
+	uint32_t capacity = TUNABLE(&gateway->runtime, MAX_CONNECTIONS) +
+			    TUNABLE(&gateway->runtime, EMERGENCY_RESERVE);
 
 	return pool_init(&gateway->connections, sizeof(struct connection), capacity,
 			 SIGNALLING_ID_BITS - 1) &&
 	       hash_init(&gateway->connections_by_core_id, capacity, gateway->runtime.seed);
 }
 
-struct connection *connection_new(struct gateway *gateway, enum cn_domain domain, struct node *node,
-				  enum relay_state state)
+static struct connection *create(struct gateway *gateway, enum cn_domain domain, struct node *node,
+				 enum relay_state state, bool may_use_reserve)
 {
+	bool has_room = may_use_reserve ||
+			gateway->connections.live < TUNABLE(&gateway->runtime, MAX_CONNECTIONS);
 	uint32_t id;
-	struct connection *connection = pool_take(&gateway->connections, &id);
+	struct connection *connection = has_room ? pool_take(&gateway->connections, &id) : NULL;
 
 	if (!connection) {
 		COUNT(&gateway->runtime, CONNECTS_NO_ROOM);
@@ -128,6 +131,25 @@ struct connection *connection_new(struct gateway *gateway, enum cn_domain domain
 	connection->domain = domain;
 	connection_set_node(connection, node);
 	relay_open(gateway, &connection->relay, &rua_user, state);
+	return connection;
+}
+
+struct connection *connection_new(struct gateway *gateway, enum cn_domain domain, struct node *node,
+				  enum relay_state state)
+{
+	return create(gateway, domain, node, state, false);
+}
+
+struct connection *connection_new_from_cell(struct gateway *gateway, struct ue *ue,
+					    struct node *node)
+{
+	struct connection *connection =
+		create(gateway, node->domain, node, RELAY_OPEN, ue_is_emergency(ue));
+
+	if (connection) {
+		connection_attach(connection, ue);
+		connection->known_to_cell = true;
+	}
 	return connection;
 }
 

@@ -59,6 +59,9 @@ bool connections_init(struct gateway *gateway);
 /* NULL, and counted, if there is no room. */
 struct connection *connection_new(struct gateway *gateway, enum cn_domain domain, struct node *node,
 				  enum relay_state state);
+/* The same for a CONNECT. An emergency may draw on limits.emergency_reserve. */
+struct connection *connection_new_from_cell(struct gateway *gateway, struct ue *ue,
+					    struct node *node);
 void connection_attach(struct connection *connection, struct ue *ue);
 void connection_set_node(struct connection *connection, struct node *node);
 void connection_take_core_id(struct gateway *gateway, struct connection *connection, uint32_t id);

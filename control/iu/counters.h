@@ -15,6 +15,7 @@
 	X(CONNECTS_NO_NODE, "connects_no_node", "CONNECTs refused for lack of a core node") \
 	X(CONNECTS_THROTTLED, "connects_throttled", "CONNECTs refused for a node's overload") \
 	X(CONNECTS_DRAINED, "connects_drained", "CONNECTs refused while the gateway drains") \
+	X(CONNECTS_SHED, "connects_shed", "CONNECTs refused while the gateway was behind") \
 	X(CONNECTS_NO_ROOM, "connects_no_room", "Connections refused for limits.connections") \
 	X(CONNECTION_TIMEOUTS, "connection_timeouts", "Connections ended by a guard timer") \
 	X(CONNECTION_OVERFLOWS, "connection_overflows", "Connections ended by a full queue") \
@@ -29,12 +30,14 @@
 	X(RESOURCE_RESETS, "resource_resets", "RESET RESOURCE messages from either side") \
 	X(OVERLOADS_FROM_CORE, "overloads_from_core", "OVERLOAD or congestion reports acted on") \
 	X(OVERLOADS_FROM_CELLS, "overloads_from_cells", "OVERLOAD messages from cells") \
+	X(OVERLOADS_SENT, "overloads_sent", "OVERLOAD messages to cells and core nodes") \
 	X(REROUTES, "reroutes", "Registrations taken to another operator's core") \
 	X(INFORMATION_UNDELIVERED, "information_undelivered", \
 	  "Information transfers and exchanges with nobody to take them") \
 	X(PAGINGS, "pagings", "PAGING messages from the core") \
 	X(PAGINGS_TARGETED, "pagings_targeted", "Those sent only to the UE's last cell") \
 	X(PAGINGS_NO_CELL, "pagings_no_cell", "Those that no cell was sent") \
+	X(PAGINGS_SHED, "pagings_shed", "Those dropped while the gateway was behind") \
 	X(PAGES_SENT, "pages_sent", "PAGING messages sent to cells") \
 	X(BEARERS_ESTABLISHED, "bearers_established", "RABs that a cell has set up") \
 	X(BEARERS_FAILED, "bearers_failed", "RABs that a cell failed to set up or modify") \
@@ -65,6 +68,7 @@
 	X(RNA_RELAYED, "rna_relayed", "RNA messages passed between cells") \
 	X(RNA_ERRORS, "rna_errors", "RNA messages that broke the protocol's rules") \
 	X(RNA_ERRORS_RECEIVED, "rna_error_indications", "RNA ERROR INDICATIONs from cells") \
+	X(RNA_FLOODS, "rna_floods", "Iurh associations closed for sending too many messages") \
 	X(RNA_IMPERSONATIONS, "rna_impersonations", "RNA messages sent in another cell's name") \
 	X(RNA_UNDELIVERED, "rna_undelivered", "RNA messages for a cell that can't be reached")
 /* clang-format on */

@@ -27,6 +27,7 @@ struct node {
 	uint32_t connection_count;
 	int64_t share_owed; /* of new subscribers, for the weighted rotation */
 	struct overload overload;
+	uint32_t told_overload_ms;
 	struct queue shared_network_information; /* its last, for cells that register later */
 };
 

@@ -223,8 +223,18 @@ static void page_area(struct gateway *gateway, struct page *page)
 	}
 }
 
-void paging_request(struct node *node, const struct ranap_connectionless *request,
-		    struct bytes ranap)
+/* Which page is the call back from an emergency centre can only be guessed. */
+static bool is_for_emergency_caller(const struct gateway *gateway, imsi_id imsi)
+{
+	hash_for_each(ue, &gateway->registry.ues_by_imsi, imsi, struct ue, by_imsi) {
+		if (ue->imsi == imsi && ue_is_emergency(ue))
+			return true;
+	}
+	return false;
+}
+
+static void send_pages(struct node *node, const struct ranap_connectionless *request,
+		       struct bytes ranap)
 {
 	struct gateway *gateway = node->gateway;
 	struct runtime *runtime = &gateway->runtime;
@@ -232,7 +242,6 @@ void paging_request(struct node *node, const struct ranap_connectionless *reques
 	uint8_t buffer[MESSAGE_MAX];
 	struct page page = { request, rua_write(&wrapped, buffer, sizeof(buffer)), 0 };
 
-	COUNT(runtime, PAGINGS);
 	/* Every cell serves every PLMN that shares the network. */
 	if (page.rua.size && (request->area_kind == AREA_WHOLE_RNC ||
 			      operator_of(runtime->settings, request->area.plmn))) {
@@ -246,4 +255,18 @@ void paging_request(struct node *node, const struct ranap_connectionless *reques
 	runtime->counters[COUNTER_PAGES_SENT] += page.sent;
 	if (!page.sent)
 		COUNT(runtime, PAGINGS_NO_CELL);
+}
+
+void paging_request(struct node *node, const struct ranap_connectionless *request,
+		    struct bytes ranap)
+{
+	struct gateway *gateway = node->gateway;
+
+	COUNT(&gateway->runtime, PAGINGS);
+	if (!gateway->shedding.is_behind || is_for_emergency_caller(gateway, request->imsi)) {
+		send_pages(node, request, ranap);
+		return;
+	}
+	COUNT(&gateway->runtime, PAGINGS_SHED);
+	shedding_slow_node(node);
 }

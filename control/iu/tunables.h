@@ -5,6 +5,8 @@
 #define IU_TUNABLES(X) \
 	X(MAX_CONNECTIONS, "limits.connections", UNIT_CAPACITY, 262144, 1, 4000000, \
 	  "Signalling connections to the core") \
+	X(EMERGENCY_RESERVE, "limits.emergency_reserve", UNIT_CAPACITY, 64, 0, 65535, \
+	  "UE contexts and connections beyond their limits, and voice ports, kept for emergencies") \
 	X(MAX_TUNNELS, "limits.tunnels", UNIT_CAPACITY, 32767, 1, 4000000, \
 	  "Packet bearers and forwarding tunnels") \
 	X(MAX_PAGINGS, "limits.pagings", UNIT_CAPACITY, 131072, 1, 4000000, \
@@ -33,6 +35,8 @@
 	  "After an OVERLOAD, further ones are ignored (TigOR)") \
 	X(OVERLOAD_RECOVER, "timers.overload_recover", UNIT_MS, SECONDS(5), 100, MINUTES(10), \
 	  "Between steps back up after an OVERLOAD (TinTR), and a cell's rest from area paging") \
+	X(OVERLOAD_LAG, "timers.overload_lag", UNIT_MS, 100, 0, MINUTES(1), \
+	  "Without catching up with its input, before the gateway refuses new work; 0 for never") \
 	X(PAGING_MEMORY, "timers.paging_memory", UNIT_MS, SECONDS(15), 100, MINUTES(10), \
 	  "A paging is remembered, to route its response and to know a repeat") \
 	X(FIRST_MESSAGE, "timers.first_message", UNIT_MS, SECONDS(10), 100, MINUTES(10), \

@@ -51,6 +51,7 @@ struct rnc_identity {
 /* Each buffer is of MESSAGE_MAX. */
 struct bytes ranap_build_reset(uint8_t *buffer, const struct rnc_identity *rnc,
 			       enum cn_domain domain, enum ranap_cause cause);
+struct bytes ranap_build_overload(uint8_t *buffer, const struct rnc_identity *rnc);
 /* The positive answer to RESET, RESET RESOURCE or INFORMATION TRANSFER INDICATION. */
 struct bytes ranap_build_answer(uint8_t *buffer, const struct rnc_identity *rnc,
 				const struct ranap_connectionless *request,

@@ -55,6 +55,15 @@ struct bytes ranap_build_reset(uint8_t *buffer, const struct rnc_identity *rnc,
 	return end_with_extended_rnc_id(&pdu, rnc);
 }
 
+struct bytes ranap_build_overload(uint8_t *buffer, const struct rnc_identity *rnc)
+{
+	struct pdu_writer pdu;
+
+	ranap_begin(&pdu, buffer, MESSAGE_MAX, PDU_INITIATING, RANAP_OVERLOAD);
+	add_rnc(&pdu, rnc);
+	return end_with_extended_rnc_id(&pdu, rnc);
+}
+
 static void write_range(struct per_writer *out, const struct signalling_id_range *range)
 {
 	uint32_t item = rab_begin_item(out, RANAP_IE_SIGNALLING_ID_ITEM, CRITICALITY_REJECT);

@@ -48,18 +48,37 @@ static bool has_cell_at(const struct iurh *iurh, const struct ip_address *addres
 	return false;
 }
 
+static void dismiss(struct gateway *gateway, const struct iurh_peer *peer)
+{
+	gateway->runtime.host.close(gateway->runtime.host.context, peer->association);
+	iurh_closed(gateway, peer->id);
+}
+
+/* RNA has no way to ask for a pause, and a dropped message would leave connections half open. */
+bool iurh_within_rate(struct gateway *gateway, struct iurh_peer *peer)
+{
+	struct runtime *runtime = &gateway->runtime;
+
+	activity_count(&peer->activity, runtime->now_ms);
+	if (!activity_exceeds(&peer->activity, TUNABLE(runtime, CELL_MESSAGE_RATE)))
+		return true;
+	COUNT(runtime, RNA_FLOODS);
+	LOG(runtime, WARNING, RNA, "%s: exceeds limits.cell_messages_per_second on Iurh",
+	    endpoint_text(&peer->endpoint).text);
+	dismiss(gateway, peer);
+	return false;
+}
+
 /* A cell may wait silently to be called, but an association from where no cell is has no use. */
 static void check_unclaimed(struct runtime *runtime, struct timer *timer)
 {
 	struct gateway *gateway = gateway_of(runtime);
 	struct iurh_peer *peer = container_of(timer, struct iurh_peer, expiry);
 
-	if (has_cell_at(&gateway->iurh, &peer->endpoint.address)) {
+	if (has_cell_at(&gateway->iurh, &peer->endpoint.address))
 		timer_start(runtime, timer, UNCLAIMED_CHECK_MS, check_unclaimed);
-		return;
-	}
-	runtime->host.close(runtime->host.context, peer->association);
-	iurh_closed(gateway, peer->id);
+	else
+		dismiss(gateway, peer);
 }
 
 static void make_unclaimed(struct gateway *gateway, struct iurh_peer *peer)

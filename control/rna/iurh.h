@@ -4,8 +4,7 @@
 #include "control/hnbap/cell.h"
 #include "control/rna/rna.h"
 
-/* An association. It becomes a cell's when it names that cell in a setup, from the cell's address.
- */
+/* An association. It becomes a cell's by naming that cell in a setup, from the cell's address. */
 struct iurh_peer {
 	uint32_t id;
 	association_id association;
@@ -15,6 +14,7 @@ struct iurh_peer {
 	struct timer expiry;
 	struct list opened, accepted; /* its dialogues */
 	uint32_t opened_count;
+	struct activity activity;
 };
 
 struct iurh {
@@ -32,6 +32,9 @@ uint32_t iurh_open(struct gateway *gateway, association_id association,
 		   const struct endpoint *endpoint);
 void iurh_closed(struct gateway *gateway, uint32_t peer_id);
 void iurh_receive(struct gateway *gateway, uint32_t peer_id, struct bytes bytes);
+
+/* Counts a message. False if that is one too many: the association has then been closed. */
+bool iurh_within_rate(struct gateway *gateway, struct iurh_peer *peer);
 
 void iurh_cell_registered(struct gateway *gateway, struct cell *cell);
 void iurh_cell_gone(struct gateway *gateway, struct cell *cell);

@@ -274,7 +274,7 @@ void iurh_receive(struct gateway *gateway, uint32_t peer_id, struct bytes bytes)
 	struct arrival arrival = { .gateway = gateway,
 				   .from = pool_find(&gateway->iurh.peers, peer_id) };
 
-	if (!arrival.from)
+	if (!arrival.from || !iurh_within_rate(gateway, arrival.from))
 		return;
 
 	enum ruling ruling = rna_read(bytes, &arrival.message, &arrival.reception);

@@ -166,12 +166,12 @@ static void tick(struct driver *driver)
 		next_hops_tick(driver->next_hops);
 }
 
-/* One round. True if it was thorough, and left nothing that had arrived when it began. */
+/* One round. True if it served every socket, and if thorough, left nothing that had arrived. */
 static bool receive(struct driver *driver, bool thorough)
 {
 	struct epoll_event events[EVENTS_PER_POLL];
 	int count = epoll_wait(driver->epoll_fd, events, EVENTS_PER_POLL, 0);
-	bool drained = thorough && count < EVENTS_PER_POLL;
+	bool drained = true;
 
 	for (int i = 0; i < count; i++) {
 		if (events[i].data.u64 == WATCH_TICK)
@@ -182,7 +182,7 @@ static bool receive(struct driver *driver, bool thorough)
 			drained &= sockets_receive(driver->sockets, events[i].data.u64, thorough,
 						   relay_receive, driver);
 	}
-	return drained;
+	return count < EVENTS_PER_POLL && (drained || !thorough);
 }
 
 /*
@@ -215,14 +215,16 @@ void driver_run_commands(struct driver *driver)
 	stay_awake(driver, !finished || driver->failure[0]);
 }
 
-void driver_poll(struct driver *driver)
+bool driver_poll(struct driver *driver)
 {
-	receive(driver, false);
+	bool served_all = receive(driver, false);
+
 	if (driver->backend->ops->poll)
 		driver->backend->ops->poll(driver->backend);
 	if (driver->failure[0])
 		backend_replace_failed(driver);
 	driver_run_commands(driver);
+	return !served_all;
 }
 
 void driver_read_stats(struct driver *driver, struct driver_stats *stats)

@@ -4,6 +4,11 @@
 #include <time.h>
 #include <unistd.h>
 
+/* Fewer batches than this are a burst, or a moment without the CPU, however long they take. */
+#define BURST_BATCHES 32
+/* A source that has dried up says nothing more, so what it said lapses. */
+#define LAG_LIFE_MS 20
+
 uint64_t monotonic_us(void)
 {
 	struct timespec now;
@@ -62,6 +67,20 @@ void loop_schedule(struct loop *loop, struct loop_task *task, uint64_t delay_ms,
 	list_add(&loop->tasks, &task->in_loop);
 }
 
+void loop_note_backlog(struct loop *loop, struct loop_backlog *backlog, bool input_is_left)
+{
+	if (!input_is_left) {
+		backlog->batches = 0;
+		return;
+	}
+	if (backlog->batches++ == 0)
+		backlog->since_ms = loop->now_ms;
+	if (backlog->batches < BURST_BATCHES || loop->now_ms - backlog->since_ms < loop->lag_ms)
+		return;
+	loop->lag_ms = loop->now_ms - backlog->since_ms;
+	loop->lag_noted_ms = loop->now_ms;
+}
+
 static int timeout_ms(const struct loop *loop, uint64_t deadline_ms)
 {
 	uint64_t now_ms = monotonic_ms();
@@ -79,10 +98,14 @@ void loop_wait(struct loop *loop, uint64_t deadline_ms)
 {
 	int count =
 		epoll_wait(loop->epoll_fd, loop->ready, LOOP_BATCH, timeout_ms(loop, deadline_ms));
+	bool lagged_in_last_turn = loop->lag_noted_ms == loop->now_ms;
 
 	loop->ready_count = count > 0 ? count : 0;
 	loop->woken_us = monotonic_us();
 	loop->now_ms = loop->woken_us / 1000;
+	if (!lagged_in_last_turn && loop->now_ms - loop->lag_noted_ms > LAG_LIFE_MS)
+		loop->lag_ms = 0;
+	loop_note_backlog(loop, &loop->ready_backlog, count == LOOP_BATCH);
 }
 
 void loop_run_watches(struct loop *loop)

@@ -27,11 +27,20 @@ struct loop_task {
 	loop_task_handler *handler;
 };
 
+/* For how long one source of input has had more waiting than a handler takes at once. */
+struct loop_backlog {
+	uint64_t since_ms;
+	uint32_t batches;
+};
+
 struct loop {
 	int epoll_fd;
 	uint64_t now_ms;   /* monotonic, as of the last loop_wait() */
 	uint64_t woken_us; /* the same, more finely */
 	struct list tasks;
+	uint32_t lag_ms; /* the age of the oldest backlog; 0 while the process keeps up */
+	uint64_t lag_noted_ms;
+	struct loop_backlog ready_backlog;
 	int ready_count;
 	struct epoll_event ready[LOOP_BATCH];
 };
@@ -61,6 +70,9 @@ static inline bool loop_is_scheduled(const struct loop_task *task)
 {
 	return list_is_linked(&task->in_loop);
 }
+
+/* A handler says after each batch whether it has left input waiting. */
+void loop_note_backlog(struct loop *loop, struct loop_backlog *backlog, bool input_is_left);
 
 /* One turn: the three steps below, for a caller with nothing to do between them. */
 void loop_turn(struct loop *loop, uint64_t deadline_ms);

@@ -4,3 +4,5 @@
 #include "host/daemon/daemon.h"
 
 bool cells_listen(struct daemon *daemon, struct error *error);
+/* After the configuration has changed. */
+void cells_apply_rates(struct daemon *daemon);

@@ -139,8 +139,10 @@ static bool open_control(struct daemon *daemon, struct error *error)
 
 static void on_driver_ready(struct loop_watch *watch, uint32_t events)
 {
+	struct daemon *daemon = container_of(watch, struct daemon, driver_watch);
+
 	(void)events;
-	driver_poll(container_of(watch, struct daemon, driver_watch)->driver);
+	loop_note_backlog(&daemon->loop, &daemon->media_backlog, driver_poll(daemon->driver));
 }
 
 static bool open_bypass(struct daemon *daemon, struct error *error)
@@ -283,6 +285,7 @@ static void turn(struct daemon *daemon, uint64_t deadline_ms)
 
 	loop_wait(&daemon->loop, next_ms < deadline_ms ? next_ms : deadline_ms);
 	gateway_advance(daemon->gateway, daemon->loop.now_ms);
+	gateway_set_lag(daemon->gateway, daemon->loop.lag_ms);
 	loop_run_watches(&daemon->loop);
 	run_rings(daemon);
 	loop_run_tasks(&daemon->loop);

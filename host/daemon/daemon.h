@@ -34,6 +34,7 @@ struct daemon {
 
 	struct gateway *gateway;
 	struct ring_pair *rings;
+	struct loop_backlog media_backlog;
 	bool rings_busy;
 	struct bypass *bypass; /* NULL unless AF_XDP or DPDK is in use */
 	struct driver *driver;

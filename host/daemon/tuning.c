@@ -6,6 +6,7 @@
 
 #include "host/base/files.h"
 #include "host/config/editor.h"
+#include "host/daemon/cells.h"
 #include "host/daemon/daemon.h"
 
 /* The keys in which two configurations differ. Of a record that one lacks, only its list is. */
@@ -134,6 +135,7 @@ static bool adopt(struct daemon *daemon, const struct tuner *tuner, struct confi
 	tuning->wanted = *wanted;
 	tuning->needs_restart = needs_restart;
 	tuning_apply_log_levels(daemon);
+	cells_apply_rates(daemon);
 	return true;
 }
 

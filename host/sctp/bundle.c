@@ -4,9 +4,12 @@
 
 #include "host/sctp/engine.h"
 
+#define UNSENT_WITHOUT_LAG 1024
+
 struct bundle {
 	struct loop *loop;
 	struct loop_task end_of_turn;
+	struct loop_backlog unsent;
 	struct engine_message kept; /* of size 0: none */
 	uint8_t data[MESSAGE_MAX];
 };
@@ -43,6 +46,12 @@ void bundle_flush(struct bundle *bundle)
 {
 	if (send_kept(bundle, false) == SEND_FULL)
 		engine_report_overflow(bundle->kept.port, bundle->kept.stack_id);
+}
+
+void bundle_note_backlog(struct bundle *bundle)
+{
+	loop_note_backlog(bundle->loop, &bundle->unsent,
+			  engine_unsent(bundle->kept.port) > UNSENT_WITHOUT_LAG);
 }
 
 static void end_turn(struct loop_task *task)

@@ -20,6 +20,7 @@ struct carrier {
 	struct ip_address address;
 	struct loop_watch watch; /* unused if there is no socket */
 	struct loop_watch inits; /* a raw socket of their own */
+	struct loop_backlog backlog;
 };
 
 struct slot {
@@ -35,6 +36,8 @@ struct carriers {
 	void *context;
 	struct list all;
 	struct loop_watch port_watch;
+	struct loop_backlog port_backlog;
+	unsigned port_batch;
 
 	struct mmsghdr in_headers[BATCH];
 	struct slot in[BATCH];
@@ -144,7 +147,8 @@ uint8_t *carrier_queue(struct carrier *carrier, const struct endpoint *to, size_
 	return slot->data.iov_base;
 }
 
-static void receive_batch(struct carrier *carrier, int fd, unsigned most)
+/* True if the batch was full. */
+static bool receive_batch(struct carrier *carrier, int fd, unsigned most)
 {
 	struct carriers *carriers = carrier->carriers;
 	bool raw = transport_is_raw(carriers->transport->config.kind);
@@ -162,12 +166,16 @@ static void receive_batch(struct carrier *carrier, int fd, unsigned most)
 		carriers->handler(carriers->context, carrier, &from, packet + header,
 				  carriers->in_headers[i].msg_len - header);
 	}
+	return count == (int)most;
 }
 
 static void receive(struct loop_watch *watch, uint32_t events)
 {
+	struct carrier *carrier = container_of(watch, struct carrier, watch);
+
 	(void)events;
-	receive_batch(container_of(watch, struct carrier, watch), watch->fd, BATCH);
+	loop_note_backlog(carrier->carriers->transport->loop, &carrier->backlog,
+			  receive_batch(carrier, watch->fd, BATCH));
 }
 
 static void receive_inits(struct loop_watch *watch, uint32_t events)
@@ -191,6 +199,7 @@ static void on_port_packet(void *context, const struct port_packet *packet)
 	struct carriers *carriers = context;
 	struct carrier *carrier = find_carrier(carriers, &packet->local);
 
+	carriers->port_batch++;
 	if (carrier)
 		carriers->handler(carriers->context, carrier,
 				  &(struct endpoint){ .address = packet->remote }, packet->data,
@@ -205,7 +214,10 @@ static void receive_by_port(struct loop_watch *watch, uint32_t events)
 	struct packet_port *port = carriers->transport->config.port;
 
 	(void)events;
+	carriers->port_batch = 0;
 	port->receive(port, on_port_packet, carriers);
+	loop_note_backlog(carriers->transport->loop, &carriers->port_backlog,
+			  carriers->port_batch >= BATCH);
 }
 
 struct carriers *carriers_new(struct sctp_transport *transport, carrier_handler *handler,

@@ -24,5 +24,10 @@ struct carrier *carrier_for(struct carriers *carriers, const struct ip_address *
 			    struct error *error);
 const struct ip_address *carrier_address(const struct carrier *carrier);
 
+static inline struct endpoint carrier_endpoint(const struct carrier *carrier, uint16_t port)
+{
+	return (struct endpoint){ *carrier_address(carrier), port };
+}
+
 /* Room for a packet of up to 65535 octets, to fill in at once. It leaves before the loop sleeps. */
 uint8_t *carrier_queue(struct carrier *carrier, const struct endpoint *to, size_t size);

@@ -302,6 +302,11 @@ static void allow_waiting(uint16_t port, bool may_wait)
 	engine.may_wait[port % SOCKETS] = may_wait;
 }
 
+uint32_t engine_unsent(uint16_t port)
+{
+	return send_queues[port].unsent;
+}
+
 void engine_report_overflow(uint16_t port, uint32_t stack_id)
 {
 	add_event(&(struct engine_event){

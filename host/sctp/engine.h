@@ -58,6 +58,8 @@ bool engine_next_event(struct engine_event *event);
 /* The association's stack id; 0, with errno, on failure. */
 uint32_t engine_dial(uint16_t port, uint16_t streams);
 enum send_result engine_send(const struct engine_message *message);
+/* The messages that wait for the peer to open its window. */
+uint32_t engine_unsent(uint16_t port);
 void engine_report_overflow(uint16_t port, uint32_t stack_id);
 bool engine_shut_down(uint16_t port, uint32_t stack_id);
 /* The tag is the one that the peer must put in its packets. */

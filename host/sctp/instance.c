@@ -15,12 +15,15 @@ void instance_input(const struct path *path, uint8_t *packet, size_t size)
 {
 	uint16_t streams = path->user->streams;
 
-	if (path->instance->worker)
+	if (path->instance->worker) {
 		order(path,
 		      (struct record){ .type = ORDER_PACKET, .streams = streams, .size = size },
 		      packet);
-	else
-		engine_input(path_virtual_port(path), streams, packet, size);
+		return;
+	}
+	engine_input(path_virtual_port(path), streams, packet, size);
+	if (path->bundle)
+		bundle_note_backlog(path->bundle);
 }
 
 bool instance_dial(struct path *path)

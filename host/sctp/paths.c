@@ -43,12 +43,16 @@ struct path *paths_next(const struct paths *paths, struct path_cursor *cursor)
 	return NULL;
 }
 
-static uint64_t digest(const struct paths *paths, const struct path_key *key)
+uint64_t path_address_digest(const struct paths *paths, const struct path_key *key)
 {
 	return hash_bytes(&paths->by_key,
-			  bytes_of(&key->remote.address, sizeof(struct ip_address))) ^
-	       ((uint64_t)key->remote.port << 32 | (uint64_t)key->local_port << 16 |
-		key->peer_port);
+			  bytes_of(&key->remote.address, sizeof(struct ip_address)));
+}
+
+uint64_t path_key_digest(const struct paths *paths, const struct path_key *key)
+{
+	return path_address_digest(paths, key) ^ ((uint64_t)key->remote.port << 32 |
+						  (uint64_t)key->local_port << 16 | key->peer_port);
 }
 
 static bool same_ports(const struct path_key *a, const struct path_key *b)
@@ -59,7 +63,7 @@ static bool same_ports(const struct path_key *a, const struct path_key *b)
 
 struct path *path_find(const struct paths *paths, const struct path_key *key)
 {
-	hash_for_each(path, &paths->by_key, digest(paths, key), struct path, by_key) {
+	hash_for_each(path, &paths->by_key, path_key_digest(paths, key), struct path, by_key) {
 		if (same_ports(&path->key, key) && path->key.remote.port == key->remote.port &&
 		    ip_equal(&path->key.remote.address, &key->remote.address))
 			return path;
@@ -71,7 +75,8 @@ static void set_key(struct paths *paths, struct path *path, const struct path_ke
 {
 	list_remove(&path->by_key);
 	path->key = *key;
-	hash_add(&paths->by_key, digest(paths, key), &path->by_key);
+	path->digest = path_key_digest(paths, key);
+	hash_add(&paths->by_key, path->digest, &path->by_key);
 }
 
 struct path *path_find_moved(struct paths *paths, const struct path_key *key, uint32_t tag)
@@ -89,7 +94,7 @@ struct path *path_find_moved(struct paths *paths, const struct path_key *key, ui
 struct instance *paths_choose_worker(const struct paths *paths, const struct path_key *key)
 {
 	uint32_t workers = paths->instance_count - 1;
-	uint32_t first = hash_mix(digest(paths, key)) % workers;
+	uint32_t first = hash_mix(path_key_digest(paths, key)) % workers;
 
 	for (uint32_t i = 0; i < workers; i++) {
 		struct instance *instance = &paths->instances[1 + (first + i) % workers];

@@ -24,6 +24,7 @@ struct path {
 	uint32_t id; /* its low 16 bits are the virtual port */
 	struct instance *instance;
 	struct path_key key;
+	uint64_t digest; /* of the key */
 	struct list_node by_key, by_tag;
 	uint32_t tag; /* that the peer puts in its packets; 0: not known yet */
 
@@ -74,6 +75,10 @@ struct path_cursor {
 
 /* The next path of any instance, from a zeroed cursor on; NULL at the end. */
 struct path *paths_next(const struct paths *paths, struct path_cursor *cursor);
+
+/* Seeded, so that a peer can't make its own equal another's. */
+uint64_t path_key_digest(const struct paths *paths, const struct path_key *key);
+uint64_t path_address_digest(const struct paths *paths, const struct path_key *key);
 
 struct path *path_find(const struct paths *paths, const struct path_key *key);
 /*

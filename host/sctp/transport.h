@@ -14,22 +14,23 @@
 #define USRSCTP_MAX_ASSOCIATIONS 40000U /* in one process: a constant of the library */
 #define MAX_SCTP_WORKERS 128
 
-#define TRANSPORT_COUNTERS(X)                                                                    \
-	X(PACKETS_IN, "sctp_packets_received", "SCTP packets received")                          \
-	X(PACKETS_OUT, "sctp_packets_sent", "SCTP packets sent")                                 \
-	X(PACKETS_UNSENT, "sctp_packets_unsent", "SCTP packets that could not be sent")          \
-	X(BAD_PACKETS, "sctp_bad_packets", "SCTP packets too short or with a wrong checksum")    \
-	X(STRAY_PACKETS, "sctp_stray_packets", "SCTP packets that belong to no association")     \
-	X(MESSAGES_IN, "sctp_messages_received", "Messages received")                            \
-	X(MESSAGES_OUT, "sctp_messages_sent", "Messages queued for sending")                     \
-	X(OVERSIZE, "sctp_oversize_messages", "Messages dropped for their size")                 \
-	X(UP, "sctp_associations_established", "Associations that came up")                      \
-	X(REFUSED, "sctp_associations_refused", "Associations refused")                          \
-	X(LOST, "sctp_associations_lost", "Associations aborted by the peer, or timed out")      \
-	X(RESTARTS, "sctp_restarts", "Associations restarted by the peer")                       \
-	X(OVERFLOWS, "sctp_queue_overflows", "Associations ended because their queue was full")  \
-	X(WORKER_FAILURES, "sctp_worker_failures", "SCTP workers that ended or were stuck")      \
-	X(WORKER_DROPS, "sctp_worker_drops", "SCTP packets dropped because a worker was behind") \
+#define TRANSPORT_COUNTERS(X)                                                                     \
+	X(PACKETS_IN, "sctp_packets_received", "SCTP packets received")                           \
+	X(PACKETS_OUT, "sctp_packets_sent", "SCTP packets sent")                                  \
+	X(PACKETS_UNSENT, "sctp_packets_unsent", "SCTP packets that could not be sent")           \
+	X(BAD_PACKETS, "sctp_bad_packets", "SCTP packets too short or with a wrong checksum")     \
+	X(STRAY_PACKETS, "sctp_stray_packets", "SCTP packets that belong to no association")      \
+	X(POLICED, "sctp_packets_policed", "SCTP packets dropped from senders beyond their rate") \
+	X(MESSAGES_IN, "sctp_messages_received", "Messages received")                             \
+	X(MESSAGES_OUT, "sctp_messages_sent", "Messages queued for sending")                      \
+	X(OVERSIZE, "sctp_oversize_messages", "Messages dropped for their size")                  \
+	X(UP, "sctp_associations_established", "Associations that came up")                       \
+	X(REFUSED, "sctp_associations_refused", "Associations refused")                           \
+	X(LOST, "sctp_associations_lost", "Associations aborted by the peer, or timed out")       \
+	X(RESTARTS, "sctp_restarts", "Associations restarted by the peer")                        \
+	X(OVERFLOWS, "sctp_queue_overflows", "Associations ended because their queue was full")   \
+	X(WORKER_FAILURES, "sctp_worker_failures", "SCTP workers that ended or were stuck")       \
+	X(WORKER_DROPS, "sctp_worker_drops", "SCTP packets dropped because a worker was behind")  \
 	X(HANDSHAKES_DROPPED, "sctp_handshakes_dropped", "Handshakes that a peer never completed")
 
 enum transport_counter {
@@ -111,6 +112,12 @@ struct transport_user {
 	bool uses_workers;
 	/* It sends many messages to few peers, so those of one turn of the loop share packets. */
 	bool is_busy;
+	/*
+	 * What is taken in a second; 0: all. Further packets are dropped before the stack sees
+	 * them. Not for the kernel transport, which serves its peers in turn.
+	 */
+	uint32_t peer_rate;    /* packets and messages from one address and port */
+	uint32_t address_rate; /* packets from one address */
 };
 
 struct transport_dial {
@@ -151,9 +158,8 @@ association_id transport_dial(struct sctp_transport *transport, const struct tra
 bool transport_send(struct sctp_transport *transport, association_id id, uint32_t ppid,
 		    uint16_t stream, struct bytes message);
 
-/* No handler is called for the association after either. Both also cancel a dial. */
-void transport_close(struct sctp_transport *transport,
-		     association_id id); /* after what is queued */
+/* The first sends what is queued. No handler is called after either, and both cancel a dial. */
+void transport_close(struct sctp_transport *transport, association_id id);
 void transport_abort(struct sctp_transport *transport, association_id id);
 
 /* For a clean stop: closes every association and takes no new one. */

@@ -17,13 +17,14 @@
 #define CHECK_MS 1000
 #define STUCK_AFTER_CHECKS 20
 #define LEAST_LIFE_MS 1000 /* so that a worker which can't start doesn't take a core */
-#define BACKLOG_MAX (256U << 20)
+#define SPILL_MAX (256U << 20)
 /* Under overload, new peers wait first, and the rest of the ring is kept for messages. */
 #define ROOM_FOR_INITS (CONDUIT_SIZE / 8)
+#define ROOM_WITHOUT_LAG (CONDUIT_SIZE / 4) /* more than INITs alone can fill */
 #define ROOM_FOR_PACKETS (CONDUIT_SIZE / 8 * 7)
 
 /* Orders that wait for room in the ring, laid out as they are there. */
-struct backlog {
+struct spill {
 	uint8_t *records;
 	size_t taken, used, room;
 };
@@ -38,9 +39,10 @@ struct worker {
 	uint64_t started_ms;
 	struct worker_memory *memory;
 	struct loop_watch socket;
-	struct backlog backlog;
+	struct spill spill;
+	struct loop_backlog orders_waiting, reports_waiting;
 	struct loop_task flush, take_more, supervise;
-	uint32_t consumed_at_check;
+	uint32_t consumed_at_flush, consumed_at_check;
 	unsigned checks_without_progress;
 };
 
@@ -60,55 +62,62 @@ static void condemn(struct worker *worker, const char *why)
 	kill(worker->pid, SIGKILL);
 }
 
-static bool backlog_add(struct backlog *backlog, const struct record *order, const uint8_t *data)
+static bool spill_add(struct spill *spill, const struct record *order, const uint8_t *data)
 {
-	if (backlog->used + RECORD_LENGTH(order->size) > backlog->room) {
-		size_t room = backlog->room ? 2 * backlog->room : CONDUIT_SIZE;
-		uint8_t *records = room <= BACKLOG_MAX ? realloc(backlog->records, room) : NULL;
+	if (spill->used + RECORD_LENGTH(order->size) > spill->room) {
+		size_t room = spill->room ? 2 * spill->room : CONDUIT_SIZE;
+		uint8_t *records = room <= SPILL_MAX ? realloc(spill->records, room) : NULL;
 
 		if (!records)
 			return false;
-		backlog->records = records;
-		backlog->room = room;
+		spill->records = records;
+		spill->room = room;
 	}
-	memcpy(backlog->records + backlog->used, order, sizeof(*order));
+	memcpy(spill->records + spill->used, order, sizeof(*order));
 	if (order->size)
-		memcpy(backlog->records + backlog->used + sizeof(*order), data, order->size);
-	backlog->used += RECORD_LENGTH(order->size);
+		memcpy(spill->records + spill->used + sizeof(*order), data, order->size);
+	spill->used += RECORD_LENGTH(order->size);
 	return true;
 }
 
-static void backlog_clear(struct backlog *backlog)
+static void spill_clear(struct spill *spill)
 {
-	free(backlog->records);
-	*backlog = (struct backlog){ 0 };
+	free(spill->records);
+	*spill = (struct spill){ 0 };
 }
 
-static void backlog_move(struct backlog *backlog, struct conduit *orders)
+static void spill_move(struct spill *spill, struct conduit *orders)
 {
-	while (backlog->taken < backlog->used) {
-		const struct record *order = (const void *)(backlog->records + backlog->taken);
+	while (spill->taken < spill->used) {
+		const struct record *order = (const void *)(spill->records + spill->taken);
 
 		if (!conduit_put(orders, order, (const uint8_t *)(order + 1)))
 			return;
-		backlog->taken += RECORD_LENGTH(order->size);
+		spill->taken += RECORD_LENGTH(order->size);
 	}
-	backlog_clear(backlog);
+	spill_clear(spill);
 }
 
 static void flush(struct loop_task *task)
 {
 	struct worker *worker = container_of(task, struct worker, flush);
+	struct conduit *orders = &worker->memory->orders;
 
-	backlog_move(&worker->backlog, &worker->memory->orders);
-	conduit_wake(&worker->memory->orders, worker->socket.fd);
-	if (worker->backlog.used)
+	spill_move(&worker->spill, orders);
+	conduit_wake(orders, worker->socket.fd);
+	/* One that has stopped is the supervisor's business, and no reason to refuse others' cells.
+	 */
+	if (orders->consumed != worker->consumed_at_flush)
+		loop_note_backlog(worker->transport->loop, &worker->orders_waiting,
+				  conduit_used(orders) > ROOM_WITHOUT_LAG);
+	worker->consumed_at_flush = orders->consumed;
+	if (worker->spill.used)
 		loop_schedule(worker->transport->loop, task, 1, flush);
 }
 
 static bool has_room_for(const struct worker *worker, struct bytes packet)
 {
-	return !worker->backlog.used &&
+	return !worker->spill.used &&
 	       conduit_used(&worker->memory->orders) <
 		       (packet_is_init(packet) ? ROOM_FOR_INITS : ROOM_FOR_PACKETS);
 }
@@ -121,8 +130,8 @@ void worker_order(struct worker *worker, const struct record *order, const uint8
 		TRANSPORT_COUNT(worker->transport, WORKER_DROPS);
 		return;
 	}
-	if ((worker->backlog.used || !conduit_put(&worker->memory->orders, order, data)) &&
-	    !backlog_add(&worker->backlog, order, data))
+	if ((worker->spill.used || !conduit_put(&worker->memory->orders, order, data)) &&
+	    !spill_add(&worker->spill, order, data))
 		condemn(worker, "is too far behind");
 	if (!loop_is_scheduled(&worker->flush))
 		loop_schedule(worker->transport->loop, &worker->flush, 0, flush);
@@ -139,6 +148,8 @@ static void take_reports(struct loop_task *task)
 		worker->user.report(worker->user.context, worker->number, &record, data);
 		conduit_consume(reports, &record);
 	}
+	loop_note_backlog(worker->transport->loop, &worker->reports_waiting,
+			  conduit_used(reports) > ROOM_WITHOUT_LAG);
 	if (conduit_used(reports) || !conduit_may_sleep(reports))
 		loop_schedule(worker->transport->loop, task, 0, take_reports);
 }
@@ -158,7 +169,7 @@ static int stop(struct worker *worker)
 	}
 	if (worker->memory)
 		munmap(worker->memory, sizeof(*worker->memory));
-	backlog_clear(&worker->backlog);
+	spill_clear(&worker->spill);
 	loop_cancel(&worker->flush);
 	loop_cancel(&worker->take_more);
 	loop_cancel(&worker->supervise);

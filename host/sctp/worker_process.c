@@ -1,6 +1,5 @@
 #include "host/sctp/worker_process.h"
 
-#include <linux/capability.h>
 #include <poll.h>
 #include <signal.h>
 #include <stdio.h>
@@ -9,9 +8,9 @@
 #include <sys/param.h>
 #include <sys/prctl.h>
 #include <sys/stat.h>
-#include <sys/syscall.h>
 #include <unistd.h>
 
+#include "host/base/capabilities.h"
 #include "host/sctp/engine.h"
 #include "host/sctp/packet.h"
 
@@ -183,16 +182,6 @@ static _Noreturn void serve(void)
 	}
 }
 
-/* It reads what any peer sends, and needs nothing but its memory and its socket. */
-static void drop_capabilities(void)
-{
-	struct __user_cap_header_struct header = { .version = _LINUX_CAPABILITY_VERSION_3 };
-	struct __user_cap_data_struct none[_LINUX_CAPABILITY_U32S_3] = { { 0 } };
-
-	prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0);
-	syscall(SYS_capset, &header, none);
-}
-
 static bool open_worker(struct error *error)
 {
 	struct stat status;
@@ -203,7 +192,9 @@ static bool open_worker(struct error *error)
 	if (memory == MAP_FAILED)
 		return FAIL(error, "cannot map the rings");
 	close(WORKER_MEMORY);
-	drop_capabilities();
+	/* It reads what any peer sends, and needs nothing but its memory and its socket. */
+	capabilities_seal();
+	capabilities_keep(0);
 	prctl(PR_SET_NAME, WORKER_NAME);
 	/* The socket tells of the daemon's end too, but only a worker that is well. */
 	prctl(PR_SET_PDEATHSIG, SIGKILL);

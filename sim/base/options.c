@@ -239,6 +239,9 @@ static const struct option_row rows[] = {
 	  .most = 86400000 },
 	{ "incoming", &number, AT(incoming_percent), "50", "percent of calls that begin with a page",
 	  .most = 100 },
+	{ "emergency", &number, AT(emergency_percent), "0", "percent of calls that are emergencies",
+	  .most = 100 },
+	{ "overload", &flag, AT(overload), NULL, "count what the gateway sheds, and don't fail for it" },
 	{ "idle-time", &number, AT(idle_s), "60", "seconds of the idle phase", 1, .most = 31536000 },
 
 	{ .name = "Output" },

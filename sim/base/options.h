@@ -51,6 +51,8 @@ struct options {
 	bool echo_calls, allows_loss;
 
 	uint32_t operations, rate, window, hold_ms, incoming_percent, idle_s;
+	uint32_t emergency_percent;
+	bool overload;
 
 	uint32_t timeout_s;
 	bool ladder, json;

@@ -29,11 +29,11 @@ bench: bench-deps
 	@$(MAKE) $(JOBS) all
 	@$(MAKE) -j1 --keep-going $(sort $(BENCHMARKS))
 
-BENCHMARKS += bench-calls bench-cells bench-instructions
+BENCHMARKS += bench-calls bench-cells bench-instructions bench-overload bench-rogue
 BENCH_PACKAGES += valgrind
 
-.PHONY: bench-calls bench-cells bench-instructions
-bench-calls bench-cells bench-instructions: bench-%: all
+.PHONY: bench-calls bench-cells bench-instructions bench-overload bench-rogue
+bench-calls bench-cells bench-instructions bench-overload bench-rogue: bench-%: all
 	@exec python3 -B -m sim.bench.signalling.$* $(ARGS)
 
 include sim/bench/dpdk/rules.mk sim/bench/soak/rules.mk

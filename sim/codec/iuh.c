@@ -152,11 +152,9 @@ static void read_ue_identity(struct per_reader *in, struct message *message)
 			imsi_from_tbcd(per_read_octets(in, per_read_range(in, 3, IMSI_MAX_OCTETS)));
 }
 
-/* For a registration or a connection: not an emergency. */
-static void write_normal(struct per_writer *out, const struct message *message)
+static void write_urgency(struct per_writer *out, const struct message *message)
 {
-	(void)message;
-	per_write_enumerated(out, 1, 2);
+	per_write_enumerated(out, !message->emergency, 2);
 }
 
 static void write_capabilities(struct per_writer *out, const struct message *message)
@@ -252,7 +250,7 @@ static const struct field location = { .id = 8, write_location };
 static const struct field plmn = { .id = 9, write_plmn };
 static const struct field sac = { .id = 10, write_sac };
 static const struct field cell_id = { .id = 11, write_cell_id };
-static const struct field registration_cause = { .id = 12, write_normal };
+static const struct field registration_cause = { .id = 12, write_urgency };
 static const struct field capabilities = { .id = 13, write_capabilities };
 static const struct field rnc_id = { .id = 14, NULL, read_rnc_id };
 static const struct field access_mode = {
@@ -270,7 +268,7 @@ static const struct field rua_context = { .id = 3, write_context, read_context }
 static const struct field ranap = {
 	.id = 4, layout_write_payload, layout_read_payload, has_payload
 };
-static const struct field establishment_cause = { .id = 6, write_normal };
+static const struct field establishment_cause = { .id = 6, write_urgency };
 static const struct field domain = { .id = 7, layout_write_domain, layout_read_domain };
 
 static const struct field rnsap = {

@@ -110,6 +110,7 @@ struct message {
 	/* HNBAP, RUA and RNA */
 	uint32_t context_id;
 	struct cause cause;
+	bool emergency; /* of a registration or a connection */
 	const char *identity;
 	uint16_t mux_port;
 	struct transport old_transports[DOMAIN_COUNT]; /* of a TNL update */

@@ -1,5 +1,6 @@
 #include <stdio.h>
 
+#include "control/hnbap/protocol.h"
 #include "sim/load/load.h"
 
 #define QUEUE_MESSAGES 65536
@@ -49,6 +50,7 @@ void load_cell_send_ranap(struct load *load, uint32_t cell, enum message_type ca
 					  .domain = ranap->domain,
 					  .context_id = context_id,
 					  .cause = RELEASE_CAUSE_NORMAL,
+					  .emergency = ranap->emergency,
 					  .payload = write_signed(load, cell, ranap, buffer) });
 }
 
@@ -144,6 +146,8 @@ static void on_down(void *context, uintptr_t tag, enum association_end end)
 	struct load *load = context;
 	uint32_t cell = tag;
 
+	if (load->cells[cell].step == CELL_BACKING_OFF)
+		return;
 	if (load->cells[cell].step == CELL_CONNECTING) {
 		timer_start(&load->sim->runtime, &load->cells[cell].redial,
 			    REDIAL_MS + sim_random(load->sim) % REDIAL_MS, redial);
@@ -156,6 +160,11 @@ static void on_down(void *context, uintptr_t tag, enum association_end end)
 static void dispatch(struct load *load, uint32_t cell, const struct message *message,
 		     const struct message *ranap)
 {
+	if (message->type == HNB_REGISTER_REJECT && hnbap_is_overload(message->cause) &&
+	    operation_shed(load, &load->cells[cell].operation)) {
+		set_step(load, cell, CELL_BACKING_OFF);
+		return;
+	}
 	switch (message->type) {
 	case HNB_REGISTER_ACCEPT:
 		load->cells[cell].rnc_id = message->rnc_id;

@@ -7,6 +7,7 @@
 #define CLASSMARK_2 NAS_OCTETS(0x53, 0x58, 0xa6)
 #define NO_KEY 7
 #define CONNECTION_ID_MASK 0x7fffff
+#define PAGE_PATIENCE_MS 2000 /* under --overload, where pages are dropped without a word */
 
 static const char *const awaited[] = {
 	[HANDSET_REGISTERING] = "UE REGISTER ACCEPT",
@@ -76,11 +77,21 @@ static void finish(struct load *load, struct load_handset *handset)
 	operation_finish(load, &handset->operation);
 }
 
+static bool is_shed(struct load *load, struct load_handset *handset)
+{
+	if (!operation_shed(load, &handset->operation))
+		return false;
+	set_step(load, handset, HANDSET_IDLE);
+	return true;
+}
+
 static void on_expired(struct runtime *runtime, struct timer *timer)
 {
 	struct load_handset *handset = container_of(timer, struct load_handset, operation.timer);
+	bool awaits_page = handset->step == HANDSET_PAGED || handset->step == HANDSET_CALLED;
 
-	fail(load_of(runtime), handset, "waited in vain for", awaited[handset->step]);
+	if (!awaits_page || !is_shed(load_of(runtime), handset))
+		fail(load_of(runtime), handset, "waited in vain for", awaited[handset->step]);
 }
 
 /* NULL if it is busy. */
@@ -125,12 +136,16 @@ static void open_connection(struct load *load, const struct load_handset *handse
 	send_ranap(load, handset, IUH_CONNECT,
 		   (struct message){ .type = IU_INITIAL_MESSAGE,
 				     .domain = domain,
+				     .emergency = handset->operation.is_emergency,
 				     .connection_id = (2 * index + domain) & CONNECTION_ID_MASK,
 				     .payload = nas_written(&nas) });
 }
 
-static void page(struct load *load, const struct load_handset *handset)
+static void page(struct load *load, struct load_handset *handset)
 {
+	if (load->sim->options->overload)
+		timer_start(&load->sim->runtime, &handset->operation.timer, PAGE_PATIENCE_MS,
+			    on_expired);
 	load_core_page(load, numbering_imsi(load->sim->options, index_of(load, handset)),
 		       load_cell_area(load, cell_of(load, handset)));
 }
@@ -179,15 +194,20 @@ bool load_handset_exchange(struct load *load, uint32_t index)
 
 bool load_handset_call(struct load *load, uint32_t index)
 {
-	bool is_called = sim_random(load->sim) % 100 < load->sim->options->incoming_percent;
+	const struct options *options = load->sim->options;
+	bool is_emergency = sim_random(load->sim) % 100 < options->emergency_percent;
+	bool is_called = !is_emergency && sim_random(load->sim) % 100 < options->incoming_percent;
 	struct load_handset *handset =
 		begin(load, index, is_called ? HANDSET_CALLED : HANDSET_CALLING);
 
-	if (handset && is_called)
+	if (!handset)
+		return false;
+	handset->operation.is_emergency = is_emergency;
+	if (is_called)
 		page(load, handset);
-	else if (handset)
+	else
 		open_connection(load, handset, MM_SERVICE_REQUEST);
-	return handset;
+	return true;
 }
 
 static void hang_up(struct runtime *runtime, struct timer *timer)
@@ -250,6 +270,9 @@ static void on_release(struct load *load, struct load_handset *handset, enum cn_
 static void on_connected(struct load *load, struct load_handset *handset, const struct message *rua,
 			 const struct message *ranap)
 {
+	if (rua->type == IUH_DISCONNECT && rua->cause.group == CAUSE_MISC &&
+	    rua->cause.value == MISC_PROCESSING_OVERLOAD && is_shed(load, handset))
+		return;
 	if (rua->type == IUH_DISCONNECT)
 		fail(load, handset, "the gateway sent RUA DISCONNECT:", message_cause_name(rua));
 	else if (ranap->type == IU_DIRECT_TRANSFER)
@@ -266,6 +289,8 @@ static void on_paged(struct load *load, struct load_handset *handset)
 		finish(load, handset);
 	} else if (handset->step == HANDSET_CALLED) {
 		set_step(load, handset, HANDSET_CALLING);
+		timer_start(&load->sim->runtime, &handset->operation.timer,
+			    SECONDS(load->sim->options->timeout_s), on_expired);
 		open_connection(load, handset, RR_PAGING_RESPONSE);
 	}
 }

@@ -11,11 +11,13 @@ enum cell_step {
 	CELL_DOWN,
 	CELL_CONNECTING,
 	CELL_UP,
+	CELL_BACKING_OFF, /* for the rest of the phase */
 };
 
 /* Something that the gateway must answer in time. */
 struct operation {
 	uint64_t started_us;
+	bool is_emergency;
 	struct timer timer;
 };
 
@@ -60,8 +62,8 @@ struct load {
 
 	/* Of the phase that runs */
 	struct tally {
-		uint32_t started, pending, done, failed, most_calls;
-		uint32_t *times_us; /* of those done */
+		uint32_t started, pending, done, failed, shed, most_calls, emergencies;
+		uint32_t *times_us, *emergency_times_us; /* of those done */
 		struct error first_failure;
 	} tally;
 };
@@ -74,6 +76,8 @@ bool load_check(const struct options *options, struct error *error);
 /* operations.c */
 void operation_start(struct load *load, struct operation *operation, timer_handler *expired);
 void operation_finish(struct load *load, struct operation *operation);
+/* The gateway has turned it away for overload. False if that is a failure, and still to be told. */
+bool operation_shed(struct load *load, struct operation *operation);
 /* Also for a failure while no operation is under way. */
 void operation_fail(struct load *load, struct operation *operation, const char *format, ...)
 	__attribute__((format(printf, 3, 4)));

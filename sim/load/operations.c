@@ -6,6 +6,7 @@
 void operation_start(struct load *load, struct operation *operation, timer_handler *expired)
 {
 	operation->started_us = sim_clock_us();
+	operation->is_emergency = false;
 	timer_start(&load->sim->runtime, &operation->timer, SECONDS(load->sim->options->timeout_s),
 		    expired);
 	load->tally.started++;
@@ -21,9 +22,23 @@ static void end(struct load *load, struct operation *operation)
 
 void operation_finish(struct load *load, struct operation *operation)
 {
+	struct tally *tally = &load->tally;
+	uint32_t time_us = sim_clock_us() - operation->started_us;
+
 	if (operation->started_us)
-		load->tally.times_us[load->tally.done++] = sim_clock_us() - operation->started_us;
+		tally->times_us[tally->done++] = time_us;
+	if (operation->started_us && operation->is_emergency)
+		tally->emergency_times_us[tally->emergencies++] = time_us;
 	end(load, operation);
+}
+
+bool operation_shed(struct load *load, struct operation *operation)
+{
+	if (!load->sim->options->overload || !operation->started_us || operation->is_emergency)
+		return false;
+	load->tally.shed++;
+	end(load, operation);
+	return true;
 }
 
 void operation_fail(struct load *load, struct operation *operation, const char *format, ...)

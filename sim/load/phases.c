@@ -183,11 +183,18 @@ static void report(struct load *load, const struct run *run)
 		sim_fail(load->sim, "%s: interrupted", run->phase->name);
 	result_add(&result, NULL, "done", tally->done);
 	result_add(&result, NULL, "failed", tally->failed);
+	if (load->sim->options->overload)
+		result_add(&result, NULL, "shed", tally->shed);
+	if (tally->emergencies)
+		result_add(&result, NULL, "emergencies", tally->emergencies);
 	result_add(&result, NULL, "milliseconds", monotonic_ms() - run->started_ms);
 	result_add(&result, NULL, "cells", load->cells_up);
 	if (run->phase->start == load_handset_call)
 		result_add(&result, NULL, "most_calls_at_once", tally->most_calls);
 	result_add_times(&result, "latency_microseconds", tally->times_us, tally->done);
+	if (tally->emergencies)
+		result_add_times(&result, "emergency_latency_microseconds",
+				 tally->emergency_times_us, tally->emergencies);
 	result_print(&result, load->sim);
 }
 
@@ -205,6 +212,7 @@ static bool run_alone(struct load *load, const struct phase *phase)
 	struct run run = plan(load, phase);
 
 	load->tally.times_us = sim_allocate(run.total, sizeof(uint32_t));
+	load->tally.emergency_times_us = sim_allocate(run.total, sizeof(uint32_t));
 	while (!is_over(load, &run)) {
 		uint64_t due_ms = MIN(start_operations(load, &run), run.progress_ms + PROGRESS_MS);
 
@@ -214,6 +222,7 @@ static bool run_alone(struct load *load, const struct phase *phase)
 	}
 	report(load, &run);
 	free(load->tally.times_us);
+	free(load->tally.emergency_times_us);
 	load->tally = (struct tally){ 0 };
 	load->has_handsets = phase == &phases[PHASE_HANDSETS] ||
 			     (load->has_handsets && !(phase->flags & ENDS_CONTEXTS));

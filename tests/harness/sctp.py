@@ -6,51 +6,37 @@ import struct
 import time
 from collections import deque
 
+from sim.testbed.sctp_packets import (
+    ABORT,
+    COOKIE_ACK,
+    COOKIE_ECHO,
+    DATA,
+    FIRST_FRAGMENT,
+    HEARTBEAT,
+    HEARTBEAT_ACK,
+    INIT,
+    INIT_ACK,
+    LAST_FRAGMENT,
+    SACK,
+    SHUTDOWN,
+    SHUTDOWN_ACK,
+    SHUTDOWN_COMPLETE,
+    STATE_COOKIE,
+    TAG_REFLECTED,
+    chunk,
+    packet,
+    split,
+    with_checksum,
+)
+
 from .network import family
 
 UDP_PORT = 9899
-DATA, INIT, INIT_ACK, SACK, HEARTBEAT, HEARTBEAT_ACK, ABORT, SHUTDOWN, SHUTDOWN_ACK = range(9)
-COOKIE_ECHO, COOKIE_ACK, SHUTDOWN_COMPLETE = 10, 11, 14
-STATE_COOKIE = 7
-LAST_FRAGMENT, FIRST_FRAGMENT, TAG_REFLECTED = 1, 2, 1
 FRAGMENT_SIZE = 1200
 WINDOW = 1 << 20
 STREAMS = 16
 MAX_IN_FLIGHT = 32
 RETRANSMIT_S = 0.5
-
-
-def _crc_entry(value):
-    for _ in range(8):
-        value = value >> 1 ^ (0x82F63B78 if value & 1 else 0)
-    return value
-
-
-CRC_TABLE = [_crc_entry(octet) for octet in range(256)]
-
-
-def with_checksum(packet):
-    crc = 0xFFFFFFFF
-    for octet in packet[:8] + bytes(4) + packet[12:]:
-        crc = crc >> 8 ^ CRC_TABLE[(crc ^ octet) & 0xFF]
-    return packet[:8] + struct.pack("<I", crc ^ 0xFFFFFFFF) + packet[12:]
-
-
-def chunk(kind, body=b"", flags=0):
-    return struct.pack("!BBH", kind, flags, 4 + len(body)) + body + bytes(-len(body) % 4)
-
-
-def packet(source_port, port, tag, chunks):
-    return with_checksum(struct.pack("!HHII", source_port, port, tag, 0) + chunks)
-
-
-def split(data):
-    """The (first octet, second octet, body) of each chunk or parameter."""
-    while data:
-        kind, flags, length = struct.unpack_from("!BBH", data)
-        assert 4 <= length <= len(data), "an SCTP chunk overruns its packet"
-        yield kind, flags, data[4:length]
-        data = data[length + -length % 4 :]
 
 
 def _not_after(tsn, other):

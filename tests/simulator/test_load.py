@@ -65,3 +65,18 @@ def test_calls_spread_over_a_pool_of_addresses_until_it_is_full(bench, backend):
     running.gateway.expect_status(bearers=30, legs=60, connections=30, ues=31)
     running.gateway.expect_shown("counters", bearers_refused=1)
     simulator.terminate()
+
+
+def test_what_a_full_gateway_sheds_is_counted_and_emergencies_are_not_among_it(bench):
+    running = bench(limits={"connections": 5})
+    sizes = ["--handsets=60", "--operations=60", "--incoming=0", "--emergency=30"]
+    calls = running.sim("load", *sizes, "--overload", "calls")[-1]
+    assert calls["shed"] == running.gateway.show("counters")["connects_no_room"] > 0
+    assert calls["done"] + calls["shed"] == 60
+    assert calls["done"] >= calls["emergencies"] > 5
+
+
+def test_cells_that_are_told_to_back_off_are_counted_as_shed(bench):
+    running = bench(limits={"cells": 3, "spare_associations": 1})
+    [result] = running.sim("load", "--cells=15", "--window=1", "--overload", "cells")
+    assert (result["done"], result["shed"]) == (3, 12)

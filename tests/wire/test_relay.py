@@ -176,6 +176,7 @@ def test_connect_beyond_the_limit_is_refused_and_the_rest_go_on(start):
     first, second = (site.connect(cell.register_ue()) for _ in range(2))
     third = cell.register_ue()
     third.connect().expect_disconnect()
+    cell.expect(ranap.Overload)
     first.check()
     second.release()
     site.connect(third).check()

@@ -1,7 +1,5 @@
 """More calls at once than one address has ports for, with the cost and the delay of each."""
 
-import time
-
 from sim.testbed.testbed import TestbedError, configure, run_program
 
 from .load import config_for, loaded, open_network
@@ -9,8 +7,7 @@ from .load import config_for, loaded, open_network
 CELLS, CALLS, RATE = 10_000, 40_000, 2_000
 HOLD_MS = 40_000  # from 20 to 60 s, so few have ended by the last set-up
 PORTS_OF_ONE_ADDRESS = 32_768
-HOSTS = (1, 3, 4, 5)  # with the default 11,384 calls each
-SETTLE_S = 0.5
+HOSTS = (1, 3, 4, 5)  # with the default 11,320 calls each
 
 
 def main() -> None:
@@ -29,11 +26,10 @@ def main() -> None:
     with loaded(network, config, options) as load:
         load.run("handsets")
         calls = load.run("calls")
-        time.sleep(SETTLE_S)
-        left = load.show("status")["legs"]
+        load.await_idle()
     most, latency = calls.result["most_calls_at_once"], calls.result["latency_microseconds"]
-    if most <= PORTS_OF_ONE_ADDRESS or left:
-        raise TestbedError(f"{most:,} calls were up at once, and {left:,} legs are left")
+    if most <= PORTS_OF_ONE_ADDRESS:
+        raise TestbedError(f"only {most:,} calls were up at once")
     print(f"\n{most:,} calls at once on {len(HOSTS)} addresses a side, begun at {RATE:,} a second")
     print(f"  {calls.microseconds_each:.0f} microseconds of CPU time a call, release included")
     print("  set-up, ms:", ", ".join(f"{name} {us / 1000:.1f}" for name, us in latency.items()))

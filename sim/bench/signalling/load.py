@@ -4,6 +4,7 @@ import contextlib
 import json
 import re
 import subprocess
+import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -24,7 +25,8 @@ from sim.testbed.testbed import (
 
 PROGRAMS = Path("build/bin")
 MORE_CELL_HOSTS = range(13, 19)
-PATIENCE_S = 300
+PATIENCE_S, SETTLE_S = 300, 10
+OF_A_CALL = ("connections", "sccp_connections", "bearers", "legs")
 
 
 def open_network() -> Network:
@@ -82,6 +84,18 @@ class Load:
 
     def show(self, what: str) -> dict[str, Any]:
         return dict(json.loads(self.bed.ctl("--json", "show", what)))
+
+    def await_idle(self) -> None:
+        """Fails if anything of a call is left."""
+        deadline = time.monotonic() + SETTLE_S
+        while left := {
+            name: count
+            for name, count in self.show("status").items()
+            if name in OF_A_CALL and count
+        }:
+            if time.monotonic() > deadline:
+                raise self.bed.failure(f"left over: {left}")
+            time.sleep(0.1)
 
     def await_result(self, cpu_before: float) -> Phase:
         assert self.simulator.stdout
