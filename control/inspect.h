@@ -96,6 +96,8 @@ struct policy_view {
 
 void inspect_broadcast(const struct gateway *gateway, struct broadcast_view *view);
 void inspect_policy(const struct gateway *gateway, struct policy_view *view);
+/* Whether it has turned work away lately, for lack of time or of connections. */
+bool inspect_is_overloaded(const struct gateway *gateway);
 void inspect_status(const struct gateway *gateway, struct status_view *view);
 
 /* Each is false when there is no more. */

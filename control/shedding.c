@@ -1,9 +1,11 @@
 #include "control/shedding.h"
 
+#include "control/inspect.h"
 #include "control/rua/receive.h"
 #include "control/state.h"
 
 #define WARNING_INTERVAL_MS SECONDS(10)
+#define ALARM_HOLD_MS SECONDS(10)
 
 void gateway_set_lag(struct gateway *gateway, uint32_t lag_ms)
 {
@@ -14,12 +16,18 @@ void gateway_set_lag(struct gateway *gateway, uint32_t lag_ms)
 	shedding->has_refused &= shedding->is_behind;
 }
 
+bool inspect_is_overloaded(const struct gateway *gateway)
+{
+	return gateway->runtime.now_ms < gateway->shedding.alarm_until_ms;
+}
+
 static void note_refusal(struct gateway *gateway)
 {
 	struct runtime *runtime = &gateway->runtime;
 	struct shedding *shedding = &gateway->shedding;
 
 	shedding->has_refused = shedding->is_behind;
+	shedding->alarm_until_ms = runtime->now_ms + ALARM_HOLD_MS;
 	if (runtime->now_ms < shedding->next_warning_ms)
 		return;
 	shedding->next_warning_ms = runtime->now_ms + WARNING_INTERVAL_MS;

@@ -10,7 +10,7 @@
 struct shedding {
 	bool is_behind;	  /* input has been waiting for timers.overload_lag */
 	bool has_refused; /* a connection or a page, since it fell behind */
-	uint64_t next_warning_ms;
+	uint64_t alarm_until_ms, next_warning_ms;
 };
 
 /* Something from that side has been turned away: RANAP OVERLOAD, if it hasn't just had one. */

@@ -4,7 +4,6 @@
 #include "control/base/identities.h"
 
 #define HNB_IDENTITY_MAX 255
-#define CSG_ID_MAX ((1U << 27) - 1)
 
 struct gateway;
 

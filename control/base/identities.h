@@ -9,6 +9,11 @@
 #define IMSI_MAX_DIGITS 15
 #define IMSI_MAX_OCTETS 8
 #define POINT_CODE_MAX 0x3fff
+#define CONTEXT_ID_BITS 24
+#define CELL_ID_BITS 28
+#define CELL_ID_MAX ((1U << CELL_ID_BITS) - 1)
+#define CSG_ID_BITS 27
+#define CSG_ID_MAX ((1U << CSG_ID_BITS) - 1)
 
 /* The three octets as they are sent, so that MNC 01 and MNC 001 stay apart. */
 typedef uint32_t plmn_id;

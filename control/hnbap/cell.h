@@ -26,7 +26,8 @@ struct cell {
 	struct list_node waiting; /* while not registered */
 	struct timer registration_wait;
 	struct activity activity;
-	bool is_backing_off; /* it has been told when to try again */
+	uint8_t open_exchanges; /* of information with the core. They outlast a registration */
+	bool is_backing_off;	/* it has been told when to try again */
 
 	bool registered; /* the rest is valid only while this is set */
 	plmn_id plmn;

@@ -117,44 +117,42 @@ IE_READER(read_urnti)
 }
 
 static const struct ie_rule hnb_deregister_ies[] = {
-	{ IE_CAUSE, CRITICALITY_IGNORE, IE_MANDATORY, read_cause, false },
-	{ HNBAP_IE_BACKOFF, CRITICALITY_REJECT, IE_CONDITIONAL, NULL, false },
+	IE_RULE(IE_CAUSE, IGNORE, MANDATORY, read_cause),
+	IE_RULE(HNBAP_IE_BACKOFF, REJECT, CONDITIONAL, NULL),
 };
 
 static const struct ie_rule ue_register_ies[] = {
-	{ HNBAP_IE_UE_IDENTITY, CRITICALITY_REJECT, IE_MANDATORY, read_ue_identity, false },
-	{ HNBAP_IE_REGISTRATION_CAUSE, CRITICALITY_IGNORE, IE_MANDATORY, read_registration_cause,
-	  false },
-	{ HNBAP_IE_UE_CAPABILITIES, CRITICALITY_REJECT, IE_MANDATORY, read_ue_capabilities, false },
+	IE_RULE(HNBAP_IE_UE_IDENTITY, REJECT, MANDATORY, read_ue_identity),
+	IE_RULE(HNBAP_IE_REGISTRATION_CAUSE, IGNORE, MANDATORY, read_registration_cause),
+	IE_RULE(HNBAP_IE_UE_CAPABILITIES, REJECT, MANDATORY, read_ue_capabilities),
 };
 
 static const struct ie_rule ue_deregister_ies[] = {
-	{ HNBAP_IE_CONTEXT_ID, CRITICALITY_REJECT, IE_MANDATORY, read_context_id, false },
-	{ IE_CAUSE, CRITICALITY_IGNORE, IE_MANDATORY, read_cause, false },
+	IE_RULE(HNBAP_IE_CONTEXT_ID, REJECT, MANDATORY, read_context_id),
+	IE_RULE(IE_CAUSE, IGNORE, MANDATORY, read_cause),
 };
 
 static const struct ie_rule error_indication_ies[] = {
-	{ IE_CAUSE, CRITICALITY_IGNORE, IE_MANDATORY, read_cause, false },
-	{ IE_CRITICALITY_DIAGNOSTICS, CRITICALITY_IGNORE, IE_OPTIONAL, NULL, false },
+	IE_RULE(IE_CAUSE, IGNORE, MANDATORY, read_cause),
+	IE_RULE(IE_CRITICALITY_DIAGNOSTICS, IGNORE, OPTIONAL, NULL),
 };
 
 static const struct ie_rule tnl_update_ies[] = {
-	{ HNBAP_IE_CONTEXT_ID, CRITICALITY_REJECT, IE_MANDATORY, read_tnl_context_id, false },
-	{ HNBAP_IE_RABS, CRITICALITY_REJECT, IE_MANDATORY, read_rabs, false },
-	{ HNBAP_IE_UPDATE_CAUSE, CRITICALITY_REJECT, IE_MANDATORY, read_update_cause, false },
+	IE_RULE(HNBAP_IE_CONTEXT_ID, REJECT, MANDATORY, read_tnl_context_id),
+	IE_RULE(HNBAP_IE_RABS, REJECT, MANDATORY, read_rabs),
+	IE_RULE(HNBAP_IE_UPDATE_CAUSE, REJECT, MANDATORY, read_update_cause),
 };
 
 static const struct ie_rule config_transfer_ies[] = {
-	{ HNBAP_IE_NEIGHBOUR_REQUESTS, CRITICALITY_REJECT, IE_MANDATORY, read_neighbour_requests,
-	  false },
+	IE_RULE(HNBAP_IE_NEIGHBOUR_REQUESTS, REJECT, MANDATORY, read_neighbour_requests),
 };
 
 static const struct ie_rule relocation_complete_ies[] = {
-	{ HNBAP_IE_CONTEXT_ID, CRITICALITY_IGNORE, IE_MANDATORY, read_context_id, false },
+	IE_RULE(HNBAP_IE_CONTEXT_ID, IGNORE, MANDATORY, read_context_id),
 };
 
 static const struct ie_rule urnti_query_ies[] = {
-	{ HNBAP_IE_URNTI, CRITICALITY_REJECT, IE_MANDATORY, read_urnti, false },
+	IE_RULE(HNBAP_IE_URNTI, REJECT, MANDATORY, read_urnti),
 };
 
 static const struct message_rules messages[] = {

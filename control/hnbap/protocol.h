@@ -1,11 +1,9 @@
 /* The numbers of HNBAP (TS 25.469 9.3.6). */
 #pragma once
 
+#include "control/base/identities.h"
 #include "control/codec/envelope.h"
 
-#define CONTEXT_ID_BITS 24
-#define CELL_ID_BITS 28
-#define CSG_ID_BITS 27
 #define PSC_BITS 9
 #define PREFIX_MAX_BITS 16
 #define BACKOFF_MAX_SECONDS 3600

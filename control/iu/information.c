@@ -5,6 +5,7 @@
 #include "control/state.h"
 
 #define MAX_EXCHANGES 4094
+#define MAX_EXCHANGES_PER_CELL 32
 
 struct exchange {
 	uint32_t id;
@@ -115,22 +116,30 @@ static struct bytes with_exchange_id(uint8_t *buffer, const struct pdu *pdu, uin
 
 static void end_exchange(struct runtime *runtime, struct timer *timer)
 {
+	struct gateway *gateway = gateway_of(runtime);
+	const struct exchange *exchange = container_of(timer, struct exchange, expiry);
+	struct cell *cell = pool_find(&gateway->registry.cells, exchange->cell);
+
+	if (cell)
+		cell->open_exchanges--;
 	timer_stop(timer);
-	pool_give_back(&gateway_of(runtime)->information.exchanges,
-		       container_of(timer, struct exchange, expiry)->id);
+	pool_give_back(&gateway->information.exchanges, exchange->id);
 }
 
-bool information_exchange_request(struct gateway *gateway, const struct cell *cell,
+bool information_exchange_request(struct gateway *gateway, struct cell *cell,
 				  const struct ranap_connectionless *request, const struct pdu *pdu)
 {
 	struct runtime *runtime = &gateway->runtime;
 	struct node *node = default_node(gateway, request->domain);
 	uint8_t buffer[MESSAGE_MAX];
 	uint32_t id;
-	struct exchange *exchange = node ? pool_take(&gateway->information.exchanges, &id) : NULL;
+	struct exchange *exchange = node && cell->open_exchanges < MAX_EXCHANGES_PER_CELL
+					    ? pool_take(&gateway->information.exchanges, &id)
+					    : NULL;
 
 	if (!exchange)
 		return false;
+	cell->open_exchanges++;
 	*exchange = (struct exchange){
 		.id = id,
 		.cell = cell->id,

@@ -25,7 +25,7 @@ void information_direct_from_cell(struct gateway *gateway, struct cell *cell, en
 void information_direct_from_core(struct gateway *gateway, struct bytes transfer);
 
 /* False if it can't go to the core. */
-bool information_exchange_request(struct gateway *gateway, const struct cell *cell,
+bool information_exchange_request(struct gateway *gateway, struct cell *cell,
 				  const struct ranap_connectionless *request,
 				  const struct pdu *pdu);
 void information_exchange_answer(struct node *node, uint32_t id, const struct pdu *pdu);

@@ -1,12 +1,10 @@
 #include "control/pua/pua.h"
 
-#define CONTEXT_ID_WIDTH 24
-
 IE_READER(read_context_id)
 {
 	struct pua_message *message = decoded;
 
-	message->context_id = per_read_bits(in, CONTEXT_ID_WIDTH);
+	message->context_id = per_read_bits(in, CONTEXT_ID_BITS);
 	message->has_context_id = !in->failed;
 	return true;
 }
@@ -100,7 +98,7 @@ static void add_ie(struct pdu_writer *pdu, const struct ie_rule *rule,
 	else if (rule->id == IE_CRITICALITY_DIAGNOSTICS && reception && reception->has_header)
 		diagnostics_write(pdu_add_rule(pdu, rule), &reception->diagnostics, true);
 	else if (rule->id == PUA_IE_CONTEXT_ID && message->has_context_id)
-		per_write_bits(pdu_add_rule(pdu, rule), message->context_id, CONTEXT_ID_WIDTH);
+		per_write_bits(pdu_add_rule(pdu, rule), message->context_id, CONTEXT_ID_BITS);
 	else if (rule->id == PUA_IE_PCAP && message->pcap.size)
 		per_write_open(pdu_add_rule(pdu, rule), message->pcap);
 	else if (rule->id == PUA_IE_SAS_INDICATOR && message->has_indicator)

@@ -1,6 +1,7 @@
 /* The messages of PUA (TS 25.470), which carries PCAP between a cell and the gateway. */
 #pragma once
 
+#include "control/base/identities.h"
 #include "control/codec/envelope.h"
 
 enum pua_procedure {

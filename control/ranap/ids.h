@@ -162,6 +162,5 @@ enum ranap_cause {
 #define SIGNALLING_ID_BITS 24
 /* Set in an Iu signalling connection id that the core chose (9.2.1.38). */
 #define SIGNALLING_ID_FROM_CORE 0x800000U
-#define CSG_ID_BITS 27
 #define TRANSACTION_ID_BITS 20 /* Information Transfer ID and Information Exchange ID */
 #define TRANSACTION_ID_MAX ((1U << TRANSACTION_ID_BITS) - 1)

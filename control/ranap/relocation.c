@@ -2,7 +2,6 @@
 
 #include "control/settings.h"
 
-#define CELL_ID_MAX ((1U << 28) - 1)
 #define D_RNTI_MAX ((1U << 20) - 1)
 #define ALGORITHM_BITS 4
 #define KEY_OCTETS 16

@@ -3,9 +3,8 @@
 #include "control/sccp/message.h"
 #include "control/state.h"
 
-#define CONTEXT_ID_WIDTH 24
 /* Cells count up from 0, so the ids that the gateway chooses come from the upper half. */
-#define OWN_CONTEXT_IDS (1U << (CONTEXT_ID_WIDTH - 1))
+#define OWN_CONTEXT_IDS (1U << (CONTEXT_ID_BITS - 1))
 
 static struct adjunct_connection *connection_of(struct relay *relay)
 {
@@ -290,7 +289,7 @@ bool adjuncts_init(struct gateway *gateway)
 	uint32_t capacity = needed ? TUNABLE(runtime, MAX_ADJUNCT_CONNECTIONS) : 0;
 
 	return pool_init(&gateway->adjuncts.connections, sizeof(struct adjunct_connection),
-			 capacity, CONTEXT_ID_WIDTH - 1) &&
+			 capacity, CONTEXT_ID_BITS - 1) &&
 	       hash_init(&gateway->adjuncts.by_context, capacity, runtime->seed);
 }
 

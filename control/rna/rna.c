@@ -1,8 +1,5 @@
 #include "control/rna/rna.h"
 
-#define CONTEXT_ID_WIDTH 24
-#define CELL_ID_WIDTH 28
-
 static bool read_rnc(struct per_reader *in, struct rnl_identity *identity)
 {
 	struct ie ie;
@@ -34,7 +31,7 @@ static bool read_identity(struct per_reader *in, struct rnl_identity *identity,
 	bool has_extensions = per_read_flag(in);
 
 	identity->plmn = per_read_fixed(in, 24);
-	identity->id = per_read_fixed(in, CELL_ID_WIDTH);
+	identity->id = per_read_fixed(in, CELL_ID_BITS);
 	identity->kind = in->failed ? RNL_NONE : RNL_CELL;
 	envelope_read_tail(in, has_extensions, has_additions, reception);
 	return true;
@@ -54,7 +51,7 @@ IE_READER(read_context_id)
 {
 	struct rna_message *message = decoded;
 
-	message->context_id = per_read_bits(in, CONTEXT_ID_WIDTH);
+	message->context_id = per_read_bits(in, CONTEXT_ID_BITS);
 	message->has_context_id = !in->failed;
 	return true;
 }
@@ -157,7 +154,7 @@ static void write_identity(struct per_writer *out, const struct rnl_identity *id
 
 	per_write_bits(out, 0, 2); /* no additions, no extensions */
 	per_write_fixed(out, identity->plmn, 24);
-	per_write_fixed(out, identity->id, is_rnc ? 16 : CELL_ID_WIDTH);
+	per_write_fixed(out, identity->id, is_rnc ? 16 : CELL_ID_BITS);
 	if (is_rnc) {
 		per_end_open(out, field);
 		per_end_open(out, choice);
@@ -180,7 +177,7 @@ static void add_ie(struct pdu_writer *pdu, const struct ie_rule *rule,
 		diagnostics_write(pdu_add_rule(pdu, rule), &reception->diagnostics,
 				  names_procedure);
 	else if (rule->id == RNA_IE_CONTEXT_ID && message->has_context_id)
-		per_write_bits(pdu_add_rule(pdu, rule), message->context_id, CONTEXT_ID_WIDTH);
+		per_write_bits(pdu_add_rule(pdu, rule), message->context_id, CONTEXT_ID_BITS);
 	else if (rule->id == RNA_IE_RNSAP && message->rnsap.size)
 		per_write_open(pdu_add_rule(pdu, rule), message->rnsap);
 	else if ((rule->id == RNA_IE_SENDER || rule->id == RNA_IE_RECEIVER) && identity->kind)

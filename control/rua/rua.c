@@ -2,7 +2,6 @@
 
 #include "control/ranap/ids.h"
 
-#define CONTEXT_ID_WIDTH 24
 #define ROUTING_PARAMETER_BITS 10
 
 IE_READER(read_domain)
@@ -17,7 +16,7 @@ IE_READER(read_context_id)
 {
 	struct rua_message *message = decoded;
 
-	message->context_id = per_read_bits(in, CONTEXT_ID_WIDTH);
+	message->context_id = per_read_bits(in, CONTEXT_ID_BITS);
 	return true;
 }
 
@@ -80,39 +79,36 @@ static bool disconnect_needs_ranap(const void *decoded)
 		ranap.procedure == RANAP_RELOCATION_ALLOCATION);
 }
 
-#define REQUIRED(id, read)                                        \
-	{                                                         \
-		id, CRITICALITY_REJECT, IE_MANDATORY, read, false \
-	}
-#define CONNECTION_IES \
-	REQUIRED(RUA_IE_DOMAIN, read_domain), REQUIRED(RUA_IE_CONTEXT_ID, read_context_id)
+#define CONNECTION_IES                                          \
+	IE_RULE(RUA_IE_DOMAIN, REJECT, MANDATORY, read_domain), \
+		IE_RULE(RUA_IE_CONTEXT_ID, REJECT, MANDATORY, read_context_id)
 
 static const struct ie_rule connect[] = {
 	CONNECTION_IES,
-	{ RUA_IE_NODE_SELECTOR, CRITICALITY_IGNORE, IE_OPTIONAL, read_node_selector, false },
-	REQUIRED(RUA_IE_ESTABLISHMENT_CAUSE, read_establishment_cause),
-	REQUIRED(RUA_IE_RANAP, read_ranap),
+	IE_RULE(RUA_IE_NODE_SELECTOR, IGNORE, OPTIONAL, read_node_selector),
+	IE_RULE(RUA_IE_ESTABLISHMENT_CAUSE, REJECT, MANDATORY, read_establishment_cause),
+	IE_RULE(RUA_IE_RANAP, REJECT, MANDATORY, read_ranap),
 	{ RUA_IE_CSG_MEMBERSHIP, CRITICALITY_IGNORE, IE_OPTIONAL, read_membership, true },
 };
 
 static const struct ie_rule direct_transfer[] = {
 	CONNECTION_IES,
-	REQUIRED(RUA_IE_RANAP, read_ranap),
+	IE_RULE(RUA_IE_RANAP, REJECT, MANDATORY, read_ranap),
 };
 
 static const struct ie_rule disconnect[] = {
 	CONNECTION_IES,
-	REQUIRED(IE_CAUSE, read_cause),
-	{ RUA_IE_RANAP, CRITICALITY_REJECT, IE_CONDITIONAL, read_ranap, false },
+	IE_RULE(IE_CAUSE, REJECT, MANDATORY, read_cause),
+	IE_RULE(RUA_IE_RANAP, REJECT, CONDITIONAL, read_ranap),
 };
 
 static const struct ie_rule connectionless[] = {
-	REQUIRED(RUA_IE_RANAP, read_ranap),
+	IE_RULE(RUA_IE_RANAP, REJECT, MANDATORY, read_ranap),
 };
 
 static const struct ie_rule error_indication[] = {
-	{ IE_CAUSE, CRITICALITY_IGNORE, IE_MANDATORY, read_cause, false },
-	{ IE_CRITICALITY_DIAGNOSTICS, CRITICALITY_IGNORE, IE_OPTIONAL, NULL, false },
+	IE_RULE(IE_CAUSE, IGNORE, MANDATORY, read_cause),
+	IE_RULE(IE_CRITICALITY_DIAGNOSTICS, IGNORE, OPTIONAL, NULL),
 };
 
 static const struct message_rules messages[] = {
@@ -171,7 +167,7 @@ struct bytes rua_write(const struct rua_message *message, uint8_t *buffer, size_
 		per_write_bits(pdu_add_ie(&pdu, RUA_IE_DOMAIN, CRITICALITY_REJECT), message->domain,
 			       1);
 		per_write_bits(pdu_add_ie(&pdu, RUA_IE_CONTEXT_ID, CRITICALITY_REJECT),
-			       message->context_id, CONTEXT_ID_WIDTH);
+			       message->context_id, CONTEXT_ID_BITS);
 	}
 	if (message->procedure == RUA_CONNECT)
 		add_connect_ies(&pdu, message);

@@ -39,6 +39,12 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: "{{ $labels.instance }} is near limits.{{ $labels.pool }}"
+      - alert: HnbgwOverloaded
+        expr: rate(hnbgw_overloads_sent_total[5m]) > 0
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.instance }} is turning new connections or pages away"
       - alert: HnbgwBearersFailing
         expr: >-
           rate(hnbgw_bearers_failed_total[10m]) + rate(hnbgw_bearers_refused_total[10m])

@@ -57,6 +57,9 @@ json_t *alarms_json(struct daemon *daemon)
 
 	check_core(daemon, alarms);
 	visit_capacities(daemon, check_capacity, alarms);
+	if (inspect_is_overloaded(daemon->gateway))
+		raise_alarm(alarms, "major", "overloaded",
+			    phrase("the gateway is turning new connections or pages away"));
 	driver_read_stats(daemon->driver, &stats);
 	if (stats.failed_backend)
 		raise_alarm(alarms, "major", "backend_failed",

@@ -4,8 +4,6 @@
 #include "control/rua/rua.h"
 #include "sim/codec/layout.h"
 
-#define CELL_ID_BITS 28
-#define CONTEXT_ID_BITS 24
 #define UE_IDENTITY_KINDS 8
 #define ACCESS_MODE_OPEN 2
 

@@ -3,7 +3,6 @@
 #include "sim/codec/rab.h"
 #include "sim/nas/milenage.h"
 
-#define CELL_ID_MAX 268435455
 #define UIA1 0
 #define UEA1 1
 #define UE_INVOLVED 1

@@ -98,3 +98,27 @@ def test_each_uplink_information_exchange_is_answered_to_the_cell_that_began_it(
         ies = ies | {"CN_DomainIndicator": PS}
         site.sgsn.send(kind(InformationExchangeID=request.InformationExchangeID, **ies))
         cell.expect(kind(InformationExchangeID=1, **ies))
+
+
+def test_one_cell_gets_only_its_share_of_open_exchanges(site):
+    def ask(cell, number):
+        ies = {"InformationExchangeType": "request", "CN_DomainIndicator": PS} | OURS
+        subscriber = "permanentNAS-UE-ID", values.imsi("001010000000001")
+        cell.send(
+            ranap.UplinkInformationExchangeRequest(
+                InformationExchangeID=number, InformationRequestType=subscriber, **ies
+            )
+        )
+
+    greedy = site.cell()
+    for number in range(33):
+        ask(greedy, number)
+    first, *_ = (site.sgsn.expect(ranap.UplinkInformationExchangeRequest) for _ in range(32))
+    greedy.expect(ranap.UplinkInformationExchangeFailure, InformationExchangeID=32)
+    ask(site.cell(), 0)
+    site.sgsn.expect(ranap.UplinkInformationExchangeRequest)
+    ies = {"InformationExchangeID": first.InformationExchangeID, "CN_DomainIndicator": PS}
+    site.sgsn.send(ranap.UplinkInformationExchangeResponse(**ies))
+    greedy.expect(ranap.UplinkInformationExchangeResponse)
+    ask(greedy, 32)
+    site.sgsn.expect(ranap.UplinkInformationExchangeRequest)

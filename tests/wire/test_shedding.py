@@ -130,6 +130,7 @@ def test_emergencies_have_connections_beyond_the_limit(start):
     call = site.call()
     assert ordinary.connect().expect_disconnect().Cause == PROCESSING_OVERLOAD
     cell.expect(ranap.Overload)
+    assert "overloaded" in [alarm["alarm"] for alarm in site.gateway.show("alarms")]
     site.call(first, emergency=True).check()
     second.connect(emergency=True).expect_disconnect()
     call.check()
