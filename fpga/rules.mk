@@ -36,4 +36,4 @@ build/lint/layout-generator: fpga/layout/generate.c build/fpga/generate .clang-t
 	$(call check,clang-tidy --quiet $< -- $(LANGUAGE) -Ibuild/include/drivers 2>/dev/null)
 
 -include build/fpga/generate.d
-include fpga/synth/rules.mk fpga/vitis/rules.mk
+include fpga/synth/rules.mk fpga/ecp5/rules.mk fpga/vitis/rules.mk

@@ -1,12 +1,12 @@
 #   make synth   Yosys for UltraScale+: resources and logic depth
 
 NETLIST := build/fpga/netlist.json
-
 # Yosys only warns of SystemVerilog that it misreads, so a warning about the source is an error.
+YOSYS := yosys -q -e 'implicitly declared|out of bounds|no driver' -w 'Resizing cell port'
+
 $(NETLIST): $(RTL)
 	@echo "  YOSYS $(RTL_TOP) (some minutes; see build/fpga/yosys.log)"
-	@yosys -q -e 'implicitly declared|out of bounds|no driver' -w 'Resizing cell port' \
-		-l build/fpga/yosys.log -p 'read_verilog -sv $(RTL)' \
+	@$(YOSYS) -l build/fpga/yosys.log -p 'read_verilog -sv $(RTL)' \
 		-p 'synth_xilinx -family xcup -top $(RTL_TOP) -flatten -uram -nodsp -noiopad -noclkbuf' \
 		-p 'write_json $@'
 

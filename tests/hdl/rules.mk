@@ -4,6 +4,20 @@ CARD_TESTS := $(patsubst %.c,$(OUT)/%,$(wildcard tests/unit/fpga/test_*.c))
 $(CARD_TESTS): $(call objects,sim/card/testbed.c) $(CARD_MODEL)
 $(CARD_TESTS): private UNIT_LIBS += $(DRIVERS_LIB) $(DRIVERS_LIBS) $(CARD_MODEL_LIBS)
 
+# The same test of equivalence, on the kernel as fpga/ecp5 builds it. Not part of `make test`.
+$(ECP5)/test_equivalence: private LIBS = $(DRIVERS_LIBS) $(CARD_MODEL_LIBS) -lcmocka
+$(ECP5)/test_equivalence: $(call objects,sim/card/testbed.c \
+		$(addprefix tests/unit/fpga/,test_equivalence.c reference.c traffic.c)) \
+		$(DRIVERS_LIB) $(CARD_MODEL)
+	$(LINK)
+
+.PHONY: test-ecp5
+
+test-ecp5:
+	@.ci/install-packages $(sort $(BUILD_PACKAGES) $(CARD_PACKAGES)) libcmocka-dev
+	@$(MAKE) $(JOBS) CARD=$(ECP5)/card CARD_PARAMETERS='$(ECP5_PARAMETERS)' $(ECP5)/test_equivalence
+	@$(ECP5)/test_equivalence
+
 # One simulator holds every module, each with ports of its own, so there is one build for all.
 HDL := build/hdl
 HDL_SIMULATOR := $(HDL)/Vtop
