@@ -12,11 +12,11 @@ OBJECTS = {
     "iur": ("iurh_associations", "iurh_connections"),
     "dataplane": ("next_hops",),
 }
-# A pool takes fresh memory until 1,024 freed slots rest in it (control/base/pool.c). So it is warm
-# once that many objects, and as many as live at once, have been made. These count the rarest.
-WARM_AFTER = 1500
+# A pool takes fresh memory until 1,024 freed slots rest in it (control/base/pool.c), and a hash
+# table until keys have fallen on each of its pages, up to 512. These count the rarest objects.
+WARM_AFTER = 2000
 WARMING_COUNTERS = ["hnb_registrations", "ue_registrations", "pagings"]
-WARMING_COUNTERS += ["relocations_rnsap", "relocations_hidden"]
+WARMING_COUNTERS += ["relocations_rnsap", "relocations_inbound", "relocations_hidden"]
 
 
 def kilobytes(pid: int) -> int:

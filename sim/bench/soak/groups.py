@@ -15,8 +15,8 @@ from typing import Any
 
 from sim.testbed.testbed import Testbed, add_cell_addresses, running
 
-FLOWS = ["location-update", "call", "sms", "data"]
-FLOWS += ["handover-iurh", "handover-core", "handover-hidden"]
+HANDOVERS = ["handover-iurh", "handover-core", "handover-hidden"]
+FLOWS = ["location-update", "call", "sms", "data", *HANDOVERS]
 # A group takes its districts in turn: addresses, cell identities and subscribers. So the gateway
 # may or may not have given up on cells without power by the time that they return.
 DISTRICTS_PER_GROUP = 3
@@ -40,7 +40,7 @@ class Habits:
 
 RESIDENTS = Habits(4, 16, FLOWS, ["--handovers=16"], stays=True)
 TALKERS = Habits(16, 16, FLOWS, ["--handovers=16"])
-TRAVELLERS = Habits(8, 16, ["handover-iurh", "handover-hidden"], ["--echo", "--handovers=128"])
+TRAVELLERS = Habits(16, 16, HANDOVERS, ["--echo", "--handovers=128"])
 PASSERS_BY = Habits(MOST_CELLS, MOST_HANDSETS, ["location-update", "sms"])
 HABITS = (RESIDENTS, TALKERS, PASSERS_BY, TRAVELLERS, TRAVELLERS)
 
