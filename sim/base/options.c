@@ -1,18 +1,16 @@
 #include "sim/base/options.h"
 
 #include <getopt.h>
-#include <nettle/base16.h>
 #include <stdio.h>
 #include <stdlib.h>
 
 #include "control/base/text.h"
+#include "sim/base/option_values.h"
 
-#define DIGITS "0123456789"
 #define MAX_CELLS 30000		     /* in one instance of SCTP */
 #define LOAD_CELLS_PER_ADDRESS 50000 /* each takes a port */
 #define LOAD_MAX_HANDSETS 2000000
 #define LAST_CELL_ID 0x0fffffffU
-#define APN_MAX 63
 #define FIRST_OPTION_CODE 256
 /* Inside the tunnel only: the simulated SGSN answers for any address. */
 #define SIMULATED_PING_ADDRESS "10.45.0.1"
@@ -20,237 +18,110 @@
 #define WITH_CELLS (1 << COMMAND_RUN | 1 << COMMAND_CELLS | 1 << COMMAND_REPLAY | 1 << COMMAND_LOAD)
 #define WITH_CORE (1 << COMMAND_RUN | 1 << COMMAND_CORE | 1 << COMMAND_REPLAY | 1 << COMMAND_LOAD)
 
-struct option_row;
-
-struct value_type {
-	const char *placeholder; /* NULL: a flag */
-	const char *expected;
-	bool (*parse)(const struct option_row *row, const char *text, void *value);
-};
-
-struct option_row {
-	const char *name;
-	const struct value_type *type; /* NULL: a heading of the help */
-	size_t offset;
-	const char *preset;
-	const char *help;
-	uint32_t least, most;
-	unsigned required_by; /* a bit for each command */
-};
-
-static bool parse_flag(const struct option_row *row, const char *text, void *value)
-{
-	(void)row, (void)text;
-	*(bool *)value = true;
-	return true;
-}
-
-static bool is_digits(const char *text, size_t least, size_t most)
-{
-	size_t count = strspn(text, DIGITS);
-
-	return !text[count] && count >= least && count <= most;
-}
-
-static bool parse_number(const struct option_row *row, const char *text, void *value)
-{
-	unsigned long long number = strtoull(text, NULL, 10);
-
-	*(uint32_t *)value = number;
-	return is_digits(text, 1, 10) && number >= row->least && number <= row->most;
-}
-
-static bool parse_text(const struct option_row *row, const char *text, void *value)
-{
-	(void)row;
-	*(const char **)value = text;
-	return *text;
-}
-
-static bool parse_digits(const struct option_row *row, const char *text, void *value)
-{
-	return parse_text(row, text, value) && is_digits(text, row->least, row->most);
-}
-
-static bool parse_apn(const struct option_row *row, const char *text, void *value)
-{
-	static const char allowed[] =
-		"abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ-." DIGITS;
-	size_t size = strlen(text);
-
-	return parse_text(row, text, value) && size <= APN_MAX && strspn(text, allowed) == size &&
-	       text[0] != '.' && text[size - 1] != '.' && !strstr(text, "..");
-}
-
-static bool parse_address(const struct option_row *row, const char *text, void *value)
-{
-	struct ip_address *address = value;
-
-	(void)row;
-	return ip_parse(text, address) &&
-	       (ip_is_v4(address) ? address->words[3] : ip_is_set(address));
-}
-
-static bool parse_ipv4(const struct option_row *row, const char *text, void *value)
-{
-	return parse_address(row, text, value) && ip_is_v4(value);
-}
-
-static bool parse_another_address(const struct option_row *row, const char *text, void *value)
-{
-	struct address_list *list = value;
-	struct ip_address *added = &list->items[list->count];
-
-	if (list->count == MAX_SIDE_ADDRESSES || !parse_address(row, text, added))
-		return false;
-	for (unsigned i = 0; i < list->count; i++)
-		if (ip_equal(&list->items[i], added))
-			return true;
-	list->count++;
-	return true;
-}
-
-static bool parse_transport(const struct option_row *row, const char *text, void *value)
-{
-	bool is_udp = strcmp(text, "udp") == 0;
-
-	(void)row;
-	*(enum transport_kind *)value = is_udp ? TRANSPORT_UDP : TRANSPORT_RAW;
-	return is_udp || strcmp(text, "raw") == 0;
-}
-
-static bool parse_plmn(const struct option_row *row, const char *text, void *value)
-{
-	(void)row;
-	return plmn_parse(text, value);
-}
-
-static bool parse_point_code(const struct option_row *row, const char *text, void *value)
-{
-	(void)row;
-	return point_code_parse(text, value);
-}
-
-static bool parse_key(const struct option_row *row, const char *text, void *value)
-{
-	struct base16_decode_ctx hex;
-	size_t size = strlen(text);
-
-	(void)row;
-	base16_decode_init(&hex);
-	return size == (size_t)2 * AKA_KEY_SIZE &&
-	       base16_decode_update(&hex, &size, value, size, text) && size == AKA_KEY_SIZE;
-}
-
-static const struct value_type flag = { NULL, NULL, parse_flag };
-static const struct value_type number = { "N", "a number", parse_number };
-static const struct value_type digits = { "DIGITS", "digits, their number", parse_digits };
-static const struct value_type name = { "NAME", "a name", parse_text };
-static const struct value_type file = { "FILE", "a file name", parse_text };
-static const struct value_type apn = { "NAME", "a domain name of up to 63 characters", parse_apn };
-static const struct value_type address = { "IP", "a host's IPv4 or IPv6 address", parse_address };
-static const struct value_type ipv4 = { "IP", "an IPv4 address", parse_ipv4 };
-static const struct value_type addresses = { "IP", "a host's IPv4 or IPv6 address, 8 times at most",
-					     parse_another_address };
-static const struct value_type transport = { "raw|udp", "raw or udp", parse_transport };
-static const struct value_type plmn = { "MCC-MNC", "a PLMN such as 001-01", parse_plmn };
-static const struct value_type point_code = { "PC", "a point code such as 0.23.1",
-					      parse_point_code };
-static const struct value_type key = { "HEX", "32 hexadecimal digits", parse_key };
-
 #define AT(member) .offset = offsetof(struct options, member)
 #define PORT .least = 1, .most = UINT16_MAX
 
 /* clang-format off */
 static const struct option_row rows[] = {
 	{ .name = "Network" },
-	{ "gateway", &address, AT(gateway), NULL, "the gateway's Iuh address",
+	{ "gateway", &address_value, AT(gateway), NULL, "the gateway's Iuh address",
 	  .required_by = WITH_CELLS },
-	{ "cell-address", &addresses, AT(cell_addresses), NULL,
+	{ "cell-address", &addresses_value, AT(cell_addresses), NULL,
 	  "a local address for cells; repeat it for more", .required_by = WITH_CELLS },
-	{ "core-address", &address, AT(core_address), NULL, "the local address of the core",
+	{ "core-address", &address_value, AT(core_address), NULL, "the local address of the core",
 	  .required_by = WITH_CORE },
-	{ "transport", &transport, AT(transport), "raw", "SCTP over IP, as root, or over UDP" },
-	{ "udp-port", &number, AT(udp_port), "9899", "the local port for SCTP over UDP", PORT },
-	{ "gateway-udp-port", &number, AT(gateway_udp_port), "9899", "the gateway's", PORT },
-	{ "iuh-port", &number, AT(iuh_port), "29169", "the gateway's SCTP port for Iuh", PORT },
-	{ "m3ua-port", &number, AT(m3ua_port), "2905", "the SCTP port of the STP", PORT },
-	{ "msc", &point_code, AT(point_codes[DOMAIN_CS]), "0.23.1", "the MSC's point code" },
-	{ "sgsn", &point_code, AT(point_codes[DOMAIN_PS]), "0.23.4", "the SGSN's point code" },
+	{ "transport", &transport_value, AT(transport), "raw",
+	  "SCTP over IP, as root, or over UDP" },
+	{ "udp-port", &number_value, AT(udp_port), "9899",
+	  "the local port for SCTP over UDP", PORT },
+	{ "gateway-udp-port", &number_value, AT(gateway_udp_port), "9899", "the gateway's", PORT },
+	{ "iuh-port", &number_value, AT(iuh_port), "29169",
+	  "the gateway's SCTP port for Iuh", PORT },
+	{ "m3ua-port", &number_value, AT(m3ua_port), "2905", "the SCTP port of the STP", PORT },
+	{ "msc", &point_code_value, AT(point_codes[DOMAIN_CS]), "0.23.1", "the MSC's point code" },
+	{ "sgsn", &point_code_value, AT(point_codes[DOMAIN_PS]), "0.23.4",
+	  "the SGSN's point code" },
 
 	{ .name = "The other interfaces" },
-	{ "sas", &point_code, AT(sas_point_code), "0.23.6", "the positioning server's point code" },
-	{ "rnc", &point_code, AT(macro_point_code), "0.23.7", "the macro RNC's point code" },
-	{ "rnc-id", &number, AT(macro_rnc_id), "7", "its RNC-ID", .most = UINT16_MAX },
-	{ "broadcast", &address, AT(broadcast_address), NULL,
+	{ "sas", &point_code_value, AT(sas_point_code), "0.23.6",
+	  "the positioning server's point code" },
+	{ "rnc", &point_code_value, AT(macro_point_code), "0.23.7", "the macro RNC's point code" },
+	{ "rnc-id", &number_value, AT(macro_rnc_id), "7", "its RNC-ID", .most = UINT16_MAX },
+	{ "broadcast", &address_value, AT(broadcast_address), NULL,
 	  "where the broadcast centre dials; without it, it listens" },
-	{ "pcrf-identity", &apn, AT(pcrf_identity), "pcrf.example.net",
+	{ "pcrf-identity", &apn_value, AT(pcrf_identity), "pcrf.example.net",
 	  "the PCRF's Diameter identity" },
 
 	{ .name = "Cells" },
-	{ "cells", &number, AT(cell_count), "2", "how many", .least = 1,
+	{ "cells", &number_value, AT(cell_count), "2", "how many", .least = 1,
 	  .most = MAX_SIDE_ADDRESSES * LOAD_CELLS_PER_ADDRESS },
-	{ "cell-id", &number, AT(first_cell_id), "1", "the first one's cell identity",
+	{ "cell-id", &number_value, AT(first_cell_id), "1", "the first one's cell identity",
 	  .most = 0x0fff0000 },
-	{ "plmn", &plmn, AT(plmn), "001-01", "their network" },
-	{ "lac", &number, AT(lac), "1", "their location area", .least = 1, .most = 65533 },
-	{ "rac", &number, AT(rac), "1", "their routing area", .most = 255 },
-	{ "multiplex", &flag, AT(multiplex), NULL, "multiplex uplink speech (TS 25.444)" },
+	{ "plmn", &plmn_value, AT(plmn), "001-01", "their network" },
+	{ "lac", &number_value, AT(lac), "1", "their location area", .least = 1, .most = 65533 },
+	{ "rac", &number_value, AT(rac), "1", "their routing area", .most = 255 },
+	{ "multiplex", &flag_value, AT(multiplex), NULL, "multiplex uplink speech (TS 25.444)" },
 
 	{ .name = "Handsets, and the subscribers that the core knows" },
-	{ "handsets", &number, AT(handset_count), "2", "how many", .least = 1,
+	{ "handsets", &number_value, AT(handset_count), "2", "how many", .least = 1,
 	  .most = LOAD_MAX_HANDSETS },
-	{ "imsi", &digits, AT(first_imsi), "001010000000001", "the first IMSI", IMSI_MIN_DIGITS,
-	  .most = IMSI_MAX_DIGITS },
-	{ "msisdn", &digits, AT(first_msisdn), "1001", "the first number", 1, .most = 15 },
-	{ "key", &key, AT(secrets.key), "000102030405060708090a0b0c0d0e0f", "MILENAGE K" },
-	{ "opc", &key, AT(secrets.opc), "101112131415161718191a1b1c1d1e1f", "MILENAGE OPc" },
-	{ "apn", &apn, AT(apn), "internet", "the access point to ask for" },
-	{ "ping", &ipv4, AT(ping_address), NULL, "whom handsets ping; a real core needs it" },
+	{ "imsi", &digits_value, AT(first_imsi), "001010000000001",
+	  "the first IMSI", IMSI_MIN_DIGITS, .most = IMSI_MAX_DIGITS },
+	{ "msisdn", &digits_value, AT(first_msisdn), "1001", "the first number", 1, .most = 15 },
+	{ "key", &key_value, AT(secrets.key), "000102030405060708090a0b0c0d0e0f", "MILENAGE K" },
+	{ "opc", &key_value, AT(secrets.opc), "101112131415161718191a1b1c1d1e1f", "MILENAGE OPc" },
+	{ "apn", &apn_value, AT(apn), "internet", "the access point to ask for" },
+	{ "ping", &ipv4_value, AT(ping_address), NULL, "whom handsets ping; a real core needs it" },
 
 	{ .name = "Flows" },
-	{ "frames", &number, AT(frames), "50", "speech frames from each talker", 1,
+	{ "frames", &number_value, AT(frames), "50", "speech frames from each talker", 1,
 	  .most = 1000000 },
-	{ "pings", &number, AT(pings), "10", "pings from each handset", 1, .most = 1000000 },
-	{ "ping-size", &number, AT(ping_size), "1500", "octets in a ping's IP packet", 36,
+	{ "pings", &number_value, AT(pings), "10", "pings from each handset", 1, .most = 1000000 },
+	{ "ping-size", &number_value, AT(ping_size), "1500", "octets in a ping's IP packet", 36,
 	  .most = 1500 },
-	{ "ring-time", &number, AT(ring_ms), "700", "milliseconds before a handset answers",
+	{ "ring-time", &number_value, AT(ring_ms), "700", "milliseconds before a handset answers",
 	  .most = 60000 },
-	{ "echo", &flag, AT(echo_calls), NULL, "call the simulated MSC's echo, not each other" },
-	{ "handovers", &number, AT(handovers), "2", "moves in a handover flow", 1,
+	{ "echo", &flag_value, AT(echo_calls), NULL,
+	  "call the simulated MSC's echo, not each other" },
+	{ "handovers", &number_value, AT(handovers), "2", "moves in a handover flow", 1,
 	  .most = 10000000 },
-	{ "at-once", &number, AT(handovers_at_once), "16", "how many may be under way", 1,
+	{ "at-once", &number_value, AT(handovers_at_once), "16", "how many may be under way", 1,
 	  .most = 1000 },
-	{ "radio-gap", &number, AT(radio_gap_ms), "50",
+	{ "radio-gap", &number_value, AT(radio_gap_ms), "50",
 	  "milliseconds until the target reports an arrival", .most = 10000 },
-	{ "target-rnc-id", &number, AT(target_rnc_id), NULL,
+	{ "target-rnc-id", &number_value, AT(target_rnc_id), NULL,
 	  "what handover-core names in place of the gateway's RNC-ID", 1, .most = UINT16_MAX },
-	{ "repeat-time", &number, AT(repeat_s), "0", "seconds for which the flows go round",
+	{ "repeat-time", &number_value, AT(repeat_s), "0", "seconds for which the flows go round",
 	  .most = 259200 },
-	{ "allow-loss", &flag, AT(allows_loss), NULL, "count lost frames and pings, but pass" },
+	{ "allow-loss", &flag_value, AT(allows_loss), NULL,
+	  "count lost frames and pings, but pass" },
 
 	{ .name = "Load" },
-	{ "operations", &number, AT(operations), "1000", "calls, messages or the like in a phase", 1,
-	  .most = 100000000 },
-	{ "rate", &number, AT(rate), "0", "how many begin in a second; 0: as the window allows",
-	  .most = 10000000 },
-	{ "window", &number, AT(window), "64", "how many may await the gateway", 1, .most = 100000 },
-	{ "hold-time", &number, AT(hold_ms), "1000", "milliseconds that a call lasts, on average",
-	  .most = 86400000 },
-	{ "incoming", &number, AT(incoming_percent), "50", "percent of calls that begin with a page",
-	  .most = 100 },
-	{ "emergency", &number, AT(emergency_percent), "0", "percent of calls that are emergencies",
-	  .most = 100 },
-	{ "overload", &flag, AT(overload), NULL, "count what the gateway sheds, and don't fail for it" },
-	{ "idle-time", &number, AT(idle_s), "60", "seconds of the idle phase", 1, .most = 31536000 },
+	{ "operations", &number_value, AT(operations), "1000",
+	  "calls, messages or the like in a phase", 1, .most = 100000000 },
+	{ "rate", &number_value, AT(rate), "0",
+	  "how many begin in a second; 0: as the window allows", .most = 10000000 },
+	{ "window", &number_value, AT(window), "64",
+	  "how many may await the gateway", 1, .most = 100000 },
+	{ "hold-time", &number_value, AT(hold_ms), "1000",
+	  "milliseconds that a call lasts, on average", .most = 86400000 },
+	{ "incoming", &number_value, AT(incoming_percent), "50",
+	  "percent of calls that begin with a page", .most = 100 },
+	{ "emergency", &number_value, AT(emergency_percent), "0",
+	  "percent of calls that are emergencies", .most = 100 },
+	{ "overload", &flag_value, AT(overload), NULL,
+	  "count what the gateway sheds, and don't fail for it" },
+	{ "idle-time", &number_value, AT(idle_s), "60",
+	  "seconds of the idle phase", 1, .most = 31536000 },
 
 	{ .name = "Output" },
-	{ "timeout", &number, AT(timeout_s), "15", "seconds to wait for any one step", 1,
+	{ "timeout", &number_value, AT(timeout_s), "15", "seconds to wait for any one step", 1,
 	  .most = 3600 },
-	{ "ladder", &flag, AT(ladder), NULL, "print every signalling message" },
-	{ "json", &flag, AT(json), NULL, "print each result as a line of JSON" },
-	{ "capture", &file, AT(capture), NULL, "write the simulator's packets to a pcap file" },
-	{ "capture-interface", &name, AT(capture_interface), NULL,
+	{ "ladder", &flag_value, AT(ladder), NULL, "print every signalling message" },
+	{ "json", &flag_value, AT(json), NULL, "print each result as a line of JSON" },
+	{ "capture", &file_value, AT(capture), NULL,
+	  "write the simulator's packets to a pcap file" },
+	{ "capture-interface", &name_value, AT(capture_interface), NULL,
 	  "take them from an interface, or any, as root" },
 };
 /* clang-format on */
@@ -316,7 +187,7 @@ static bool read_options(struct options *options, int argc, char **argv, bool *g
 	for (size_t i = 0; i < ARRAY_SIZE(rows); i++) {
 		if (!rows[i].type)
 			continue;
-		known[count++] = (struct option){ rows[i].name, rows[i].type != &flag, NULL,
+		known[count++] = (struct option){ rows[i].name, rows[i].type != &flag_value, NULL,
 						  FIRST_OPTION_CODE + i };
 		if (rows[i].preset)
 			set_option(options, &rows[i], rows[i].preset, error);

@@ -78,21 +78,7 @@ static void on_expired(struct runtime *runtime, struct timer *timer)
 
 static void dial(struct load *load, uint32_t cell)
 {
-	const struct options *options = load->sim->options;
-	const struct address_list *locals = &options->cell_addresses;
-	struct transport_dial request = {
-		.local_addresses = { 1, { locals->items[cell % locals->count] } },
-		.peer_addresses = { 1, { options->gateway } },
-		.peer_port = options->iuh_port,
-		.peer_udp_port = options->gateway_udp_port,
-		.tag = cell,
-	};
-	struct error error;
-
-	load->cells[cell].association =
-		transport_dial(load->sim->sctp, &request, &load->iuh, &error);
-	if (!load->cells[cell].association)
-		sim_fail(load->sim, "cell %u: %s", cell + 1, error.text);
+	load->cells[cell].association = sim_dial(load->sim, cell, load->sim->options->iuh_port, &load->iuh);
 }
 
 static void redial(struct runtime *runtime, struct timer *timer)

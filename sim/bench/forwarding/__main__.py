@@ -4,6 +4,7 @@ import statistics
 from collections.abc import Sequence
 from contextlib import AbstractContextManager
 
+from sim.bench.figures import verdict
 from . import relays, rivals
 from .testbed import ACCESS, Stream, Testbed, run_isolated, shuffled
 
@@ -49,7 +50,7 @@ def ratios(costs: Sequence[float], others: Sequence[float]) -> list[float]:
 
 def judged(values: Sequence[float], target: str, met: bool) -> str:
     spread = f"({min(values):.2f} to {max(values):.2f})"
-    return f"{statistics.median(values):6.2f} {spread:17} {target}: {'met' if met else 'MISSED'}"
+    return f"{statistics.median(values):6.2f} {spread:17} {target}: {verdict(met)}"
 
 
 def report(costs: Costs) -> None:
@@ -75,11 +76,11 @@ def report(costs: Costs) -> None:
     for name in SPEED_TARGETS:
         singly, split = costs[name, "singly"], costs[name, "split"]
         shares = ratios(split, singly)
-        verdict = judged(
+        ratio = judged(
             shares, f"at most {SPLIT_TARGET}", statistics.median(shares) <= SPLIT_TARGET
         )
         print(
-            f"{name:9} {statistics.median(singly):6.0f} {statistics.median(split):7.0f}  {verdict}"
+            f"{name:9} {statistics.median(singly):6.0f} {statistics.median(split):7.0f}  {ratio}"
         )
 
 

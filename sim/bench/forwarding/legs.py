@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+from sim.bench.figures import cpu_nanoseconds, verdict
 from sim.bench.rig.client import Destination, Leg, Plan, Rig
 
 from .relays import DSCP, RIG
@@ -22,7 +23,6 @@ from .testbed import (
     BenchError,
     Stream,
     Testbed,
-    cpu_nanoseconds,
     run,
     run_isolated,
     shuffled,
@@ -101,7 +101,7 @@ def measure_program(testbed: Testbed, rig: Rig) -> None:
     print(
         f"\nXDP program time a packet: {one:.0f} ns for one call, {many:.0f} ns for {CALLS:,}"
         f" in random order\n  ratio {ratio:.2f} ({ratios[0]:.2f} to {ratios[-1]:.2f});"
-        f" at most {TIME_TARGET}: {'met' if ratio <= TIME_TARGET else 'MISSED'}"
+        f" at most {TIME_TARGET}: {verdict(ratio <= TIME_TARGET)}"
     )
 
 
@@ -115,7 +115,7 @@ def time_set_ups(testbed: Testbed, rig: Rig, streams: list[Stream], repeats: int
             packets += 5 * len(streams)
     rate = 1e9 * churn.result() / (cpu_nanoseconds(rig.process.pid) - before)
     return (
-        f"{rate:9,.0f}; at least {SET_UP_TARGET:,}: {'met' if rate >= SET_UP_TARGET else 'MISSED'}."
+        f"{rate:9,.0f}; at least {SET_UP_TARGET:,}: {verdict(rate >= SET_UP_TARGET)}."
         f" Other legs lost none of {packets:,} packets"
     )
 

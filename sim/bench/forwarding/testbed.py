@@ -11,10 +11,10 @@ import os
 import random
 import subprocess
 import sys
-import time
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from sim.bench.figures import cpu_nanoseconds
 
 ACCESS, CORE = 0, 1
 GATEWAY = ("198.18.1.1", "198.18.2.1")
@@ -63,11 +63,6 @@ def run_isolated(module: str, main: Callable[[], None]) -> None:
 
 def shuffled(streams: Sequence[Stream]) -> list[Stream]:
     return random.Random(1).sample(streams, len(streams))
-
-
-def cpu_nanoseconds(pid: int) -> int:
-    """The scheduler's own count for all threads of a process, as clock_getcpuclockid() names it."""
-    return time.clock_gettime_ns(~pid << 3 | 2)
 
 
 def schedule(pid: int, priority: int) -> None:

@@ -5,9 +5,10 @@ import sys
 import time
 from pathlib import Path
 
+from sim.bench.figures import verdict
 from sim.testbed.testbed import Network, TestbedError, run_program
 
-from .load import Load, Phase, config_for, loaded, open_network, verdict
+from .load import Load, Phase, config_for, loaded, open_network
 from .plot import plot
 
 FEW, MANY, MOST = 100, 100_000, 250_000
@@ -41,7 +42,7 @@ def describe(phase: Phase) -> str:
 
 
 def measure_memory(load: Load, cells: int, handsets: int) -> str:
-    status, size = load.show("status"), load.resident_bytes()
+    status, size = load.bed.show("status"), load.resident_bytes()
     if (status["cells"], status["ues"]) != (cells, handsets):
         raise TestbedError(f"the gateway holds {status['cells']} cells and {status['ues']} UEs")
     return (
@@ -53,9 +54,9 @@ def measure_memory(load: Load, cells: int, handsets: int) -> str:
 
 def measure_idle(load: Load, cells: int) -> str:
     load.run("idle")  # an association that has just carried data skips a heartbeat
-    before = load.show("counters")["sctp_packets_received"]
+    before = load.bed.show("counters")["sctp_packets_received"]
     idle = load.run("idle")
-    packets = load.show("counters")["sctp_packets_received"] - before
+    packets = load.bed.show("counters")["sctp_packets_received"] - before
     if packets < cells:
         raise TestbedError(f"{cells:,} idle cells sent only {packets:,} packets")
     share = idle.cpu_seconds / idle.seconds

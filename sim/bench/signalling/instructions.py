@@ -5,9 +5,10 @@ import re
 import tempfile
 from pathlib import Path
 
+from sim.bench.figures import verdict
 from sim.testbed.testbed import Network, run_program
 
-from .load import config_for, loaded, open_network, verdict
+from .load import config_for, loaded, open_network
 
 # Cells, and how many of their messages are under way at once.
 CASES = ((10, 1), (100, 64))

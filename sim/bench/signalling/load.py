@@ -10,13 +10,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from sim.bench.forwarding.testbed import cpu_nanoseconds
+from sim.bench.figures import cpu_nanoseconds
 from sim.testbed.testbed import (
     Config,
     Network,
     Testbed,
     TestbedError,
-    configure,
+    add_cell_addresses,
     gateway_config,
     namespace_network,
     running,
@@ -33,21 +33,13 @@ def open_network() -> Network:
     network = namespace_network()
     if not network:
         raise TestbedError("this benchmark needs root, for network namespaces")
-    lines = [
-        f"address add {network.access_prefix}.{host}/24 dev sim-{network.access_interface}"
-        for host in MORE_CELL_HOSTS
-    ]
-    configure("ip", "-batch", "-", lines=lines)
+    add_cell_addresses(network, MORE_CELL_HOSTS)
     return network
 
 
 def config_for(network: Network, backend: str = "software", **limits: int) -> Config:
     config = gateway_config(network, backend)
     return config | {"iurh": {"proxy": False}, "limits": config["limits"] | limits}
-
-
-def verdict(met: bool) -> str:
-    return "met" if met else "MISSED"
 
 
 @dataclass(frozen=True)
@@ -68,10 +60,7 @@ class Phase:
 class Load:
     def __init__(self, bed: Testbed, simulator: "subprocess.Popen[str]") -> None:
         self.bed, self.simulator = bed, simulator
-        children = subprocess.run(
-            ["ps", "-o", "pid=", "--ppid", str(bed.pid)], text=True, stdout=subprocess.PIPE
-        )
-        self.pids = [bed.pid, *map(int, children.stdout.split())]
+        self.pids = bed.pids()
         self.first = self.await_result(0)
 
     def cpu_seconds(self) -> float:
@@ -82,15 +71,12 @@ class Load:
         texts = (Path(f"/proc/{pid}/smaps_rollup").read_text() for pid in self.pids)
         return 1024 * sum(int(re.findall(r"^Pss: +(\d+)", text, re.M)[0]) for text in texts)
 
-    def show(self, what: str) -> dict[str, Any]:
-        return dict(json.loads(self.bed.ctl("--json", "show", what)))
-
     def await_idle(self) -> None:
         """Fails if anything of a call is left."""
         deadline = time.monotonic() + SETTLE_S
         while left := {
             name: count
-            for name, count in self.show("status").items()
+            for name, count in self.bed.show("status").items()
             if name in OF_A_CALL and count
         }:
             if time.monotonic() > deadline:

@@ -5,9 +5,10 @@ import threading
 from dataclasses import dataclass
 from typing import Any
 
+from sim.bench.figures import verdict
 from sim.testbed.testbed import Config, Network, TestbedError, configure, run_program
 
-from .load import Load, config_for, loaded, open_network, verdict
+from .load import Load, config_for, loaded, open_network
 
 TIMES = 5
 CELLS, HANDSETS, SECONDS = 1_000, 200_000, 60
@@ -58,7 +59,7 @@ def watch(load: Load, phases: list[str]) -> Outcome:
         results = [load.run(phase).result for phase in phases]
     finally:
         over.set()
-    return Outcome(results[-1], load.show("counters"), memory)
+    return Outcome(results[-1], load.bed.show("counters"), memory)
 
 
 def place_calls(network: Network, config: Config, options: list[str]) -> Outcome:
