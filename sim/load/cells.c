@@ -78,7 +78,8 @@ static void on_expired(struct runtime *runtime, struct timer *timer)
 
 static void dial(struct load *load, uint32_t cell)
 {
-	load->cells[cell].association = sim_dial(load->sim, cell, load->sim->options->iuh_port, &load->iuh);
+	load->cells[cell].association =
+		sim_dial(load->sim, cell, load->sim->options->iuh_port, &load->iuh);
 }
 
 static void redial(struct runtime *runtime, struct timer *timer)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from contextlib import AbstractContextManager
 
 from sim.bench.figures import verdict
+
 from . import relays, rivals
 from .testbed import ACCESS, Stream, Testbed, run_isolated, shuffled
 
@@ -76,12 +77,8 @@ def report(costs: Costs) -> None:
     for name in SPEED_TARGETS:
         singly, split = costs[name, "singly"], costs[name, "split"]
         shares = ratios(split, singly)
-        ratio = judged(
-            shares, f"at most {SPLIT_TARGET}", statistics.median(shares) <= SPLIT_TARGET
-        )
-        print(
-            f"{name:9} {statistics.median(singly):6.0f} {statistics.median(split):7.0f}  {ratio}"
-        )
+        ratio = judged(shares, f"at most {SPLIT_TARGET}", statistics.median(shares) <= SPLIT_TARGET)
+        print(f"{name:9} {statistics.median(singly):6.0f} {statistics.median(split):7.0f}  {ratio}")
 
 
 def main() -> None:

@@ -14,6 +14,7 @@ import sys
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+
 from sim.bench.figures import cpu_nanoseconds
 
 ACCESS, CORE = 0, 1

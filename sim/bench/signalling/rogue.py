@@ -50,7 +50,9 @@ def measure(network: Network, conduct: str | None, message_rate: int) -> Row:
         ) as rogue:
             calls = load.run("calls")
             packets = int(rogue.communicate()[0])
-        return Row(calls.result, calls.cpu_seconds / calls.seconds, packets, load.bed.show("counters"))
+        return Row(
+            calls.result, calls.cpu_seconds / calls.seconds, packets, load.bed.show("counters")
+        )
 
 
 def show(name: str, row: Row) -> None:
