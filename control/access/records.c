@@ -19,9 +19,11 @@ void records_free(struct records *records)
 {
 	struct hash *index = &records->by_identity;
 
-	for (uint32_t i = 0; index->buckets && i <= index->mask; i++) {
-		list_for_each(entry, &index->buckets[i], struct entry, by_identity)
+	for (uint32_t i = 0; records->count; i++) {
+		list_for_each(entry, &index->buckets[i], struct entry, by_identity) {
 			free(entry);
+			records->count--;
+		}
 	}
 	hash_free(index);
 }
@@ -47,6 +49,7 @@ bool records_put(struct records *records, const struct cell_record *record)
 		if (!entry)
 			return false;
 		hash_add(index, hash_bytes(index, record_identity(record)), &entry->by_identity);
+		records->count++;
 	}
 	entry->record = *record;
 	return true;
@@ -59,6 +62,7 @@ void records_remove(struct records *records, struct bytes identity)
 	if (!entry)
 		return;
 	list_remove(&entry->by_identity);
+	records->count--;
 	free(entry);
 }
 

@@ -6,6 +6,7 @@
 
 struct records {
 	struct hash by_identity;
+	size_t count;
 };
 
 bool records_init(struct records *records, uint32_t most_registered, uint64_t seed);

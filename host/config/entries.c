@@ -4,6 +4,8 @@
 
 #include "host/config/source.h"
 
+#define ENTRIES_PER_GROWTH 256
+
 /* The whole configuration or one record, beside the same with its defaults. */
 struct holder {
 	const struct key_table *table;
@@ -27,7 +29,9 @@ static struct phrase record_label(const struct key_table *table, const char *rec
 static void add(struct entries *entries, struct config *config, const struct holder *holder,
 		const struct key *key)
 {
-	entries->items = reallocarray(entries->items, entries->count + 1, sizeof(struct entry));
+	if (entries->count % ENTRIES_PER_GROWTH == 0)
+		entries->items = reallocarray(entries->items, entries->count + ENTRIES_PER_GROWTH,
+					      sizeof(struct entry));
 	if (!entries->items)
 		abort();
 
