@@ -40,7 +40,7 @@ void sender_add_ip(struct sender *sender, struct rte_mbuf *buffer, const struct 
 	struct ip_packet packet = *header;
 
 	packet.size = buffer->data_len;
-	buffer->ol_flags = 0;
+	buffer->ol_flags &= RTE_MBUF_F_EXTERNAL; /* which says whose memory it is */
 	buffer->l3_len = ip_header_size(&packet.destination);
 	ip_header_write(buffer_prepend(buffer, buffer->l3_len), &packet, sender->next_id++);
 }
@@ -76,7 +76,7 @@ void sender_add_udp(struct sender *sender, struct rte_mbuf *buffer, const struct
 					   .dscp = out->dscp,
 					   .hop_limit = FRAME_HOP_LIMIT });
 	if (offload)
-		buffer->ol_flags =
+		buffer->ol_flags |=
 			RTE_MBUF_F_TX_UDP_CKSUM |
 			(ip_is_v4(&flow.source) ? RTE_MBUF_F_TX_IPV4 : RTE_MBUF_F_TX_IPV6);
 }
