@@ -132,6 +132,7 @@ bool pcrf_open(struct daemon *daemon, struct error *error)
 		on_events(&pcrf->events, EPOLLIN);
 		return FAIL(error, "freeDiameter does not start; 'log.level: debug' shows why");
 	}
+	pcrf->plugin = plugin;
 	return true;
 }
 
@@ -139,6 +140,8 @@ void pcrf_close(struct pcrf *pcrf)
 {
 	if (!pcrf->events.handler)
 		return;
+	if (pcrf->plugin)
+		pcrf->plugin->disconnect();
 	close(pcrf->events.fd);
 	close(pcrf->commands);
 }

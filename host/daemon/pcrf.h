@@ -7,6 +7,7 @@
 struct daemon;
 
 struct pcrf {
+	const struct diameter_plugin *plugin; /* once it has started */
 	struct loop_watch events;
 	int commands;
 };

@@ -6,6 +6,11 @@
 #include "host/diameter/s15.h"
 
 #define STATE_POLL_MS 50 /* freeDiameter announces no change of a peer's state */
+#define DISCONNECT_POLL_MS 5
+#define DISCONNECT_PATIENCE_MS 1000
+
+/* The library exports it without a header. Nothing else ends a connection, short of a shutdown. */
+int fd_psm_terminate(struct peer_hdr *peer, char *cause);
 
 static struct diameter_config config;
 
@@ -107,12 +112,19 @@ static void carry_out(const struct diameter_command *command)
 	discard(&message);
 }
 
-static bool peer_is_open(void)
+static struct peer_hdr *find_peer(void)
 {
 	struct peer_hdr *peer = NULL;
 
 	fd_peer_getbyid(config.pcrf.identity, strlen(config.pcrf.identity), 1, &peer);
-	return peer && fd_peer_get_state(peer) == STATE_OPEN;
+	return peer;
+}
+
+static bool peer_is(enum peer_state state)
+{
+	struct peer_hdr *peer = find_peer();
+
+	return peer && fd_peer_get_state(peer) == (int)state;
 }
 
 /* Sending blocks while freeDiameter's queues are full, so it has a thread to itself. */
@@ -123,7 +135,7 @@ static void *send_commands(void *unused)
 	bool is_up = false;
 
 	for (;;) {
-		if (peer_is_open() != is_up) {
+		if (peer_is(STATE_OPEN) != is_up) {
 			is_up = !is_up;
 			emit(&(struct diameter_event){ .kind = is_up ? DIAMETER_UP
 								     : DIAMETER_DOWN });
@@ -205,4 +217,14 @@ static bool start(const struct diameter_config *wanted)
 	       pthread_detach(sender) == 0;
 }
 
-const struct diameter_plugin diameter_plugin_v1 = { start };
+static void disconnect(void)
+{
+	if (!peer_is(STATE_OPEN) || fd_psm_terminate(find_peer(), (char *)"REBOOTING") != 0)
+		return;
+	for (unsigned waited_ms = 0;
+	     waited_ms < DISCONNECT_PATIENCE_MS && find_peer() && !peer_is(STATE_ZOMBIE);
+	     waited_ms += DISCONNECT_POLL_MS)
+		poll(NULL, 0, DISCONNECT_POLL_MS);
+}
+
+const struct diameter_plugin diameter_plugin_v2 = { start, disconnect };

@@ -8,7 +8,7 @@
 #include "host/base/sockets.h"
 
 #define DIAMETER_LIBRARY "libhnbgw-diameter.so"
-#define DIAMETER_SYMBOL "diameter_plugin_v1"
+#define DIAMETER_SYMBOL "diameter_plugin_v2"
 #define DIAMETER_NAME_SIZE 128
 
 struct diameter_names {
@@ -54,6 +54,8 @@ struct diameter_event {
  */
 struct diameter_plugin {
 	bool (*start)(const struct diameter_config *config);
+	/* Takes leave of the peer (RFC 6733 5.4), and waits up to a second for its answer. */
+	void (*disconnect)(void);
 };
 
-extern const struct diameter_plugin diameter_plugin_v1;
+extern const struct diameter_plugin diameter_plugin_v2;

@@ -13,7 +13,7 @@ GATEWAY = "hnbgw.example.org"
 SETTINGS = {"pcrf": f"{ADDRESS}:{PORT}", "pcrf_identity": IDENTITY, "identity": GATEWAY}
 
 S15, VENDOR = 16777318, 10415
-CAPABILITIES, RE_AUTH, CREDIT_CONTROL, WATCHDOG = 257, 258, 272, 280
+CAPABILITIES, RE_AUTH, CREDIT_CONTROL, WATCHDOG, DISCONNECT = 257, 258, 272, 280, 282
 INITIAL, UPDATE, TERMINATION = 1, 2, 3
 DELETION, MODIFICATION = 0, 1
 SUCCESS, TOO_BUSY, UNKNOWN_SESSION, REJECTED = 2001, 3004, 5002, 5003
@@ -28,6 +28,7 @@ AVPS = {
     "vendor": (266, int),
     "result": (268, int),
     "product": (269, str),
+    "disconnect_cause": (273, int),
     "destination_realm": (283, str),
     "re_auth_type": (285, int),
     "destination_host": (293, str),
@@ -136,7 +137,7 @@ class Pcrf(StreamPeer):
 
     def __init__(self, site, listener=None):
         self.listener = listener or Listener(site.network.core, ADDRESS, PORT)
-        self.capabilities = None
+        self.capabilities = self.farewell = None
         super().__init__(site.loop, "pcrf", self.listener.accept())
         site.gateway.expect_shown("policy", state="up")
 
@@ -157,6 +158,8 @@ class Pcrf(StreamPeer):
             )
         elif message.header["Cmd"] == WATCHDOG:
             self.answer(message)
+        elif message.header["Cmd"] == DISCONNECT:
+            self.farewell = self.answer(message)
         else:
             self.deliver(message)
 

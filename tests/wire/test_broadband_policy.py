@@ -333,6 +333,13 @@ def test_a_rab_whose_parameters_the_core_gives_after_an_enhanced_relocation_is_a
     pcrf.grant(UPDATE, session=session, qos=VIDEO_QOS, operation=None)
 
 
+def test_a_gateway_that_stops_takes_leave_of_the_pcrf(start_with_pcrf):
+    site, pcrf = start_with_pcrf()
+    site.gateway.stop()
+    pcrf.expect_closed()
+    assert pcrf.farewell.disconnect_cause == 0  # REBOOTING (RFC 6733 5.4.3)
+
+
 @pytest.mark.parametrize(
     ("sections", "complaint"),
     [
