@@ -43,7 +43,8 @@ bool examination_uses(const struct examination *examination, const char *name)
 	       strcmp(transport_names[examination->config->sctp.kind], name) == 0;
 }
 
-long read_kernel_number(const char *path)
+/* The number that a file in /proc or /sys starts with, or -1. */
+static long read_kernel_number(const char *path)
 {
 	FILE *file = fopen(path, "re");
 	char line[32];
@@ -201,11 +202,14 @@ void examine_host(struct examination *examination)
 	if (examination_uses(examination, "xdp") || examination_uses(examination, "af_xdp"))
 		check_kernel_version(examination);
 	if (examination_uses(examination, "dpdk"))
-		check_plugin(examination, "libhnbgw-dpdk.so", "hnbgw_dpdk",
+		check_plugin(examination, DPDK_PLUGIN_FILE, DPDK_PLUGIN_SYMBOL,
 			     "install what the package suggests; from source, build with "
 			     "libdpdk-dev installed");
 	if (examination_uses(examination, "dpdk") && examination->config->dpdk.huge_pages)
 		check_huge_pages(examination);
+	if (examination->config->settings.broadband_policy.enabled)
+		check_plugin(examination, DIAMETER_LIBRARY, DIAMETER_SYMBOL,
+			     "install what the package suggests");
 	if (examination_uses(examination, "fpga"))
 		check_card(examination);
 	if (examination_uses(examination, "fpga-sim"))

@@ -23,8 +23,6 @@ void find(struct examination *examination, const char *check, enum finding findi
 	  const char *remedy, const char *format, ...) __attribute__((format(printf, 5, 6)));
 /* By name, of the transport or the back end. */
 bool examination_uses(const struct examination *examination, const char *name);
-/* The number that a file in /proc or /sys starts with, or -1. */
-long read_kernel_number(const char *path);
 
 void examine_host(struct examination *examination);
 void examine_network(struct examination *examination);

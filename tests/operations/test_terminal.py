@@ -6,6 +6,7 @@ import shlex
 
 import pytest
 
+from harness import pcrf
 from harness.daemon import BIN
 from harness.site import merged
 
@@ -95,6 +96,15 @@ def doctor(site, *prefix):
     assert all((row["result"] == "ok") == (row["remedy"] is None) for row in findings)
     assert result.returncode == any(row["result"] == "fault" for row in findings)
     return {row["check"]: row for row in findings if row["result"] != "ok"}
+
+
+def test_doctor_loads_the_plug_ins_that_the_file_needs(prepare):
+    site = prepare(backend="dpdk", broadband_policy=pcrf.SETTINGS)
+    result = site.network.gateway.run(
+        BIN / "hnbgwctl", "--json", "doctor", site.gateway.config_path
+    )
+    found = {r["text"]: r["result"] for r in json.loads(result.stdout) if r["check"] == "plug-in"}
+    assert found == {"libhnbgw-dpdk.so": "ok", "libhnbgw-diameter.so": "ok"}
 
 
 def test_doctor_passes_a_sound_host_and_names_each_fault(prepare, monkeypatch):
