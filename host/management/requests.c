@@ -182,6 +182,15 @@ static bool take_count(const struct session *session, const char *option, uint64
 	return !text || number_parse(text, count) || field_fail(error, option, "a number", text);
 }
 
+static bool has_only_strings(const json_t *array)
+{
+	for (size_t i = 0; i < json_array_size(array); i++) {
+		if (!json_is_string(json_array_get(array, i)))
+			return false;
+	}
+	return true;
+}
+
 static bool take_line(struct session *session, json_t *line, struct error *error)
 {
 	const char *name = json_string_value(json_object_get(line, "command"));
@@ -190,6 +199,8 @@ static bool take_line(struct session *session, json_t *line, struct error *error
 
 	if (!name || (rows && !json_is_array(rows)))
 		return FAIL(error, "expected a line of JSON with a command and, if any, its rows");
+	if (!has_only_strings(json_object_get(line, "arguments")))
+		return FAIL(error, "expected arguments that are strings");
 	if (!session->command)
 		session->command = command_find(name);
 	if (!session->command || strcmp(session->command->name, name) != 0)

@@ -79,9 +79,10 @@ def test_stuck_clients_hold_up_neither_cells_nor_the_operator(site, tmp_path):
         b'{"command": "csg add", "rows": [[1, 2]]}\n',
         b'{"command": "csg add", "rows": [["1", "x"]]}\n',
         b'{"command": "hnb deregister"}\n',
+        b'{"command": "set", "arguments": [1, "x"]}\n',
         b" " * (2**20 + 1),
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_a_malformed_request_gets_an_error(site, request_line):
     sock = client(site)
