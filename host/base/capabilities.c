@@ -52,8 +52,7 @@ bool capabilities_seal(void)
 {
 	struct sets sets = read_sets();
 
-	/* Fails without CAP_SETPCAP, as under the systemd unit, where there is no root to run as.
-	 */
+	/* Fails without CAP_SETPCAP, as under the systemd unit, which has no root to run as. */
 	for (unsigned capability = 0; capability < 32 * WORDS; capability++)
 		prctl(PR_CAPBSET_DROP, capability, 0, 0, 0);
 	for (unsigned i = 0; i < WORDS; i++)

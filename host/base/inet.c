@@ -48,8 +48,7 @@ size_t inet_write_udp(uint8_t *out, const struct endpoint *from, const struct en
 	size_t size = INET_UDP_HEADER_SIZE + payload.size;
 	size_t header_size =
 		inet_write_header(out, &from->address, &to->address, IPPROTO_UDP, size);
-	/* In both versions the addresses end the header, so one sum covers them and the datagram.
-	 */
+	/* In both versions the addresses end the header, so one sum covers them and the rest. */
 	size_t addresses_size = ip_is_v4(&from->address) ? 8 : 32;
 	uint8_t *udp = out + header_size;
 	uint16_t checksum;

@@ -7,7 +7,7 @@
 
 #define READ_SIZE 16384 /* in one turn of the loop */
 #define UNSENT_MAX (64 << 20)
-#define BACKLOG 16
+#define BACKLOG 64
 #define KEEPALIVE_IDLE_S 30
 #define KEEPALIVE_INTERVAL_S 10
 #define PATIENCE_MS 60000 /* with a peer that acknowledges or reads nothing */

@@ -79,8 +79,8 @@ static bool find_header(const char *text, char *scratch, const struct record_kin
 	for (const char *separator = SEPARATORS; *separator; separator++) {
 		struct csv_rows rows = { .at = text, .separator = *separator, .scratch = scratch };
 
-		for (unsigned above = 0;
-		     *rows.at && above<ROWS_ABOVE_HEADER_MAX; above += rows.count> 0) {
+		for (unsigned above = 0; *rows.at && above < ROWS_ABOVE_HEADER_MAX;
+		     above += rows.count != 0) {
 			if (!csv_next_row(&rows, &in_title) ||
 			    !read_as_header(&rows, kind, &header))
 				continue;

@@ -1,5 +1,4 @@
-/* One command's exchange with the daemon. Shows the progress of a long one on the standard error.
- */
+/* One command's exchange with the daemon. A long one shows its progress on the standard error. */
 #pragma once
 
 #include <jansson.h>

@@ -28,6 +28,5 @@ struct invocation invocation_defaults(void);
 /* Starts from the defaults, or from what a shell was given. */
 enum invocation_result invocation_parse(struct invocation *invocation, int argc, char **argv,
 					struct error *error);
-bool invocation_run(const struct invocation *invocation, struct error *error);
-/* Both, with any failure told on the standard error. Returns the exit status. */
+/* Parses and runs it, with any failure told on the standard error. Returns the exit status. */
 int invocation_carry_out(struct invocation invocation, int argc, char **argv);

@@ -26,8 +26,8 @@ enum option_id {
 
 struct option_info {
 	const char *name, *value;
-	const char
-		*only_for;  /* "listings", or the ends of its commands' names, joined by " and " */
+	/* "listings", or the ends of its commands' names, joined by " and " */
+	const char *only_for;
 	const char *column; /* that it fills */
 	const char *meaning;
 };

@@ -168,7 +168,7 @@ static bool ask_and_print(const struct invocation *invocation, struct exchange e
 	return printed;
 }
 
-/* JSON needs UTF-8, and an identity may be given with \\xNN for any other octet. */
+/* JSON needs UTF-8, and an identity may be given with \xNN for any other octet. */
 static json_t *word_json(const char *word)
 {
 	char escaped[IDENTITY_TEXT_SIZE];
@@ -228,7 +228,7 @@ static bool ask_gateway(const struct invocation *invocation, struct error *error
 	return succeeded;
 }
 
-bool invocation_run(const struct invocation *invocation, struct error *error)
+static bool invocation_run(const struct invocation *invocation, struct error *error)
 {
 	const char *name = invocation->command->name;
 

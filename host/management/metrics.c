@@ -5,7 +5,7 @@
 #include <unistd.h>
 
 #include "control/operations/actions.h"
-#include "host/base/sockets.h"
+#include "host/base/tcp.h"
 #include "host/management/exposition.h"
 #include "host/management/figures.h"
 
@@ -93,24 +93,9 @@ static void on_ready(struct loop_watch *watch, uint32_t events)
 	serve(&container_of(watch, struct metrics, watch)->timeout);
 }
 
-static int open_socket(const struct endpoint *local, struct error *error)
-{
-	union socket_address address;
-	socklen_t size = socket_address_from(&address, &local->address, local->port);
-	int fd = socket(address.any.sa_family, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
-
-	if (fd >= 0 && socket_set(fd, SOL_SOCKET, SO_REUSEADDR, 1) &&
-	    bind(fd, &address.any, size) == 0 && listen(fd, CONNECTIONS_MAX) == 0)
-		return fd;
-	socket_explain_bind(error, "TCP", local);
-	if (fd >= 0)
-		close(fd);
-	return -1;
-}
-
 struct metrics *metrics_new(struct daemon *daemon, struct error *error)
 {
-	int fd = open_socket(&daemon->config->metrics, error);
+	int fd = tcp_listen(&daemon->config->metrics, error);
 
 	if (fd < 0)
 		return NULL;
