@@ -4,25 +4,19 @@
 
 #include "tests/fuzz/targets.h"
 
-#define SAMPLE_EVERY 64
-
 static const struct target {
 	const char *name;
 	void (*run)(struct bytes input);
 } targets[] = {
-	{ "hnbap", fuzz_hnbap },   { "adaptation", fuzz_adaptation },
-	{ "ranap", fuzz_ranap },   { "sabp", fuzz_sabp },
-	{ "ss7", fuzz_ss7 },	   { "iuup", fuzz_iuup },
-	{ "packet", fuzz_packet }, { "config", fuzz_config },
-	{ "csv", fuzz_csv },	   { "sequence", fuzz_sequence },
+#define X(name) { #name, fuzz_##name },
+	TARGETS(X)
+#undef X
 };
 
 static const struct target *chosen;
 
 int LLVMFuzzerInitialize(int *argc, char ***argv);
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
-size_t LLVMFuzzerCustomMutator(uint8_t *data, size_t size, size_t room, unsigned seed);
-size_t LLVMFuzzerMutate(uint8_t *data, size_t size, size_t room);
 
 int LLVMFuzzerInitialize(int *argc, char ***argv)
 {
@@ -45,15 +39,4 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
 	chosen->run(bytes_of(data, size));
 	return 0;
-}
-
-/* Offers a sample now and then. Coverage keeps those that suit the target. */
-size_t LLVMFuzzerCustomMutator(uint8_t *data, size_t size, size_t room, unsigned seed)
-{
-	struct bytes offer = seed % SAMPLE_EVERY ? NO_BYTES : sample(seed / SAMPLE_EVERY);
-
-	if (!offer.size || offer.size > room)
-		return LLVMFuzzerMutate(data, size, room);
-	memcpy(data, offer.data, offer.size);
-	return offer.size;
 }

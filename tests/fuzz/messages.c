@@ -6,20 +6,14 @@
 #include "control/m3ua/message.h"
 #include "control/mobility/iuup_control.h"
 #include "control/pua/pua.h"
-#include "control/ranap/nas.h"
-#include "control/ranap/rab_list.h"
 #include "control/rna/rna.h"
+#include "control/rna/rnsap.h"
 #include "control/rua/rua.h"
 #include "control/sabp/messages.h"
 #include "control/sccp/address.h"
 #include "control/sccp/message.h"
+#include "tests/fuzz/input.h"
 #include "tests/fuzz/targets.h"
-
-void touch(struct bytes view)
-{
-	for (size_t i = 0; i < view.size; i++)
-		(void)((const volatile uint8_t *)view.data)[i];
-}
 
 static void report(const struct protocol *protocol, enum ruling ruling,
 		   const struct reception *reception)
@@ -41,7 +35,22 @@ void fuzz_hnbap(struct bytes input)
 	       &reception);
 }
 
-/* RUA, RNA and PUA. */
+static void read_rnsap_and_pcap(struct bytes input)
+{
+	uint8_t buffer[MESSAGE_MAX];
+	struct transaction transaction;
+	struct pdu pdu, ranap;
+
+	if (numbered_pdu_read(&pdu, &transaction, input, false))
+		touch(numbered_pdu_renumber(&pdu, transaction, buffer, sizeof(buffer)));
+	if (!rnsap_read(&pdu, input))
+		return;
+	rnsap_addressee(&pdu);
+	if (rnsap_find_relocation_information(&pdu, &ranap))
+		touch(rnsap_replace_relocation_information(&pdu, ranap.whole, buffer));
+}
+
+/* RUA, RNA and PUA, and the headers of what the last two carry. */
 void fuzz_adaptation(struct bytes input)
 {
 	struct reception reception;
@@ -55,30 +64,7 @@ void fuzz_adaptation(struct bytes input)
 	touch(rna.rnsap);
 	pua_read(input, &pua, &reception);
 	touch(pua.pcap);
-}
-
-static bool move_to_ipv6(void *context, const struct rab_item *item, struct transport *transport)
-{
-	(void)context;
-	(void)item;
-	*transport = (struct transport){ .id = 2 };
-	memset(&transport->address, 0x20, sizeof(transport->address));
-	return true;
-}
-
-/* With every list of RABs, the splicer, and NAS. */
-void fuzz_ranap(struct bytes input)
-{
-	uint8_t buffer[MESSAGE_MAX];
-	struct pdu pdu;
-
-	nas_summarise(input);
-	if (!pdu_read(&pdu, input) || !pdu_is_well_formed(&pdu))
-		return;
-	for (enum rab_list_kind kind = 0; kind <= RABS_ENHANCED_INFORMATION; kind++) {
-		if (rab_list_is_sound(&pdu, kind))
-			touch(rab_readdress(&pdu, kind, ADDRESS_NSAP, move_to_ipv6, NULL, buffer));
-	}
+	read_rnsap_and_pcap(input);
 }
 
 void fuzz_sabp(struct bytes input)
@@ -92,7 +78,7 @@ void fuzz_sabp(struct bytes input)
 	if (long_pdu_frame(input, &size) != FRAME_WHOLE)
 		return;
 
-	uint8_t *copy = memcpy(malloc(size), input.data, size);
+	uint8_t *copy = copy_of(bytes_of(input.data, size));
 	struct shortened shortened = long_pdu_shorten(copy, size, buffer);
 
 	touch(shortened.areas);

@@ -1,28 +1,19 @@
-/* What libFuzzer can be aimed at. The sanitizers are the judges, and the simulation's invariants.
- */
+/* What libFuzzer can be aimed at. The sanitizers are the judges, and the targets' own checks. */
 #pragma once
 
 #include "control/base/bytes.h"
 
-/* messages.c */
-void fuzz_hnbap(struct bytes input);
-void fuzz_adaptation(struct bytes input);
-void fuzz_ranap(struct bytes input);
-void fuzz_sabp(struct bytes input);
-void fuzz_ss7(struct bytes input);
-void fuzz_iuup(struct bytes input);
-/* Reads every octet, so that a view which runs past its input is caught. */
-void touch(struct bytes view);
+#define TARGETS(X)                                                                          \
+	X(hnbap)                                                                            \
+	X(adaptation)                                                                       \
+	X(ranap)                                                                            \
+	X(sabp) X(ss7) X(iuup) X(packet) X(dpdk) X(diameter) X(config) X(csv) X(management) \
+		X(simulator) X(sequence)
 
-/* packets.c */
-void fuzz_packet(struct bytes input);
+#define X(name) void fuzz_##name(struct bytes input);
+TARGETS(X)
+#undef X
 
-/* texts.c */
-void fuzz_config(struct bytes input);
-void fuzz_csv(struct bytes input);
-
-/* sequences.c */
-void fuzz_sequence(struct bytes input);
-
-/* samples.c: sound inputs of every kind, to mutate. */
-struct bytes sample(unsigned number);
+/* Parts of targets. */
+void fuzz_slow_path(struct bytes input);
+void fuzz_command_line(struct bytes input);

@@ -2,7 +2,8 @@
 #include <stdlib.h>
 
 #include "host/cli/csv.h"
-#include "host/config/config.h"
+#include "host/config/editor.h"
+#include "tests/fuzz/input.h"
 #include "tests/fuzz/targets.h"
 
 static void ignore(void *context, const char *line)
@@ -11,14 +12,26 @@ static void ignore(void *context, const char *line)
 	(void)line;
 }
 
+/* As 'config save' would. The text chooses the key. */
+static void edit(struct config *config, const char *text)
+{
+	struct entries entries = entries_of(config);
+	const struct entry *entry = &entries.items[strlen(text) % entries.count];
+	struct error error;
+
+	if (!entry->count)
+		free(config_edit(text, entry, &error));
+	entries_free(&entries);
+}
+
 void fuzz_config(struct bytes input)
 {
 	static struct config config;
-	char *text = strndup((const char *)input.data, input.size);
 	struct error error;
+	char *text = config_read_file(file_of(input), &error);
 
-	config_init(&config);
-	config_parse(&config, "fuzzed.yaml", text, ignore, NULL, &error);
+	if (text && config_parse(&config, "fuzzed.yaml", text, ignore, NULL, &error))
+		edit(&config, text);
 	free(text);
 }
 

@@ -26,7 +26,7 @@ uint32_t cell_identity_of(unsigned index)
 
 unsigned pick_cell(struct world *world)
 {
-	return below(world, percent(world, 80) ? BUSY_CELLS : CELLS);
+	return below(world, percent(world, 80) ? BUSY_CELLS : CELLS_MAX) % world->cell_count;
 }
 
 static struct model_cell *cell_of(const struct actor *actor)
@@ -39,10 +39,11 @@ static struct message about(const struct actor *actor, enum message_type type)
 	struct message message = {
 		.type = type,
 		.domain = actor->domain,
-		.area = { actor->world->settings.plmn, 1 + actor->index % 3, 1 },
-		.rnc_id = actor->world->settings.rnc_id,
+		.area = { actor->world->settings->plmn, 1 + actor->index % 3, 1 },
+		.rnc_id = actor->world->settings->rnc_id,
 		.cell_id = cell_identity_of(actor->index),
 		.from_rnc = true,
+		.emergency = actor->world->step % 32 == 0,
 		.iu_cause = IU_CAUSE_RADIO_REASONS,
 	};
 
@@ -141,11 +142,11 @@ static void start_cell(struct actor *actor)
 {
 	struct world *world = actor->world;
 	struct model_cell *cell = cell_of(actor);
-	association_id association = ++world->associations * (CELLS + LINKS) + actor->index;
+	association_id association = wire_new_association(world, actor->index);
 	const struct endpoint endpoint = { cell_address(actor->index), IUH_PORT + actor->index };
 
 	cell->peer = gateway_access_up(world->gateway, ACCESS_IUH, association, &endpoint,
-				       &world->settings.access.addresses.items[0]);
+				       &world->settings->access.addresses.items[0]);
 	if (!cell->peer)
 		return;
 	cell->wire.association = association;
@@ -324,6 +325,36 @@ void cells_act(struct world *world)
 			break;
 	}
 	(actor.context && !actor.context->id ? register_ue : actions[action].act)(&actor);
+}
+
+void cell_proceeds(struct world *world, unsigned index)
+{
+	struct actor actor = { world, index, &world->cells[index].contexts[0], DOMAIN_CS };
+
+	actor.domain = actor.context->open[DOMAIN_CS] ? DOMAIN_PS : DOMAIN_CS;
+	if (!cell_of(&actor)->wire.association)
+		start_cell(&actor);
+	else
+		(actor.context->id ? speak : register_ue)(&actor);
+}
+
+void cell_says(struct world *world, unsigned index, struct bytes ranap)
+{
+	struct actor actor = { world, index, &world->cells[index].contexts[below(world, 2)],
+			       DOMAIN_CS };
+	uint8_t buffer[MESSAGE_MAX];
+
+	actor.domain = below(world, DOMAIN_COUNT);
+
+	bool *open = &actor.context->open[actor.domain];
+	struct message message = about(&actor, !actor.context->id ? IUH_CONNECTIONLESS
+					       : *open		  ? IUH_DIRECT_TRANSFER
+								  : IUH_CONNECT);
+
+	*open = actor.context->id;
+	message.payload = ranap;
+	wire_send(world, &cell_of(&actor)->wire, PPID_RUA,
+		  message_write(&message, buffer, sizeof(buffer)));
 }
 
 static void answer_for_rab(const struct actor *actor, const struct message *request,

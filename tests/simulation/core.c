@@ -35,16 +35,16 @@ static enum cn_domain domain_of(unsigned node)
 	return node / NODES_PER_DOMAIN;
 }
 
-static void send_sccp(struct world *world, unsigned link, unsigned node,
-		      struct sccp_message message)
+void core_sends_sccp(struct world *world, unsigned link, uint32_t point_code, uint8_t ssn,
+		     struct sccp_message message)
 {
-	const struct sccp_node_address own = { .point_code = FIRST_POINT_CODE + node };
+	const struct sccp_node_address own = { .point_code = point_code };
 	uint8_t called[SCCP_ADDRESS_MAX], calling[SCCP_ADDRESS_MAX];
 	uint8_t payload[SCCP_MESSAGE_MAX], buffer[SCCP_MESSAGE_MAX + M3UA_DATA_OVERHEAD];
 	const uint32_t context = ROUTING_CONTEXT;
 
-	message.called = sccp_address_write(called, &world->settings.core.address, SSN_RANAP);
-	message.calling = sccp_address_write(calling, &own, SSN_RANAP);
+	message.called = sccp_address_write(called, &world->settings->core.address, ssn);
+	message.calling = sccp_address_write(calling, &own, ssn);
 	message.protocol_class = message.type == SCCP_UDT ? 0 : 2;
 
 	const struct m3ua_data data = {
@@ -58,6 +58,12 @@ static void send_sccp(struct world *world, unsigned link, unsigned node,
 		link = (link + 1) % LINKS;
 	wire_send(world, &world->links[link], PPID_M3UA,
 		  m3ua_write_data(buffer, sizeof(buffer), &context, &data));
+}
+
+static void send_sccp(struct world *world, unsigned link, unsigned node,
+		      struct sccp_message message)
+{
+	core_sends_sccp(world, link, FIRST_POINT_CODE + node, SSN_RANAP, message);
 }
 
 static void send_on(struct world *world, const struct model_connection *connection,
@@ -78,7 +84,7 @@ static struct message about(const struct world *world, unsigned node, unsigned s
 		.type = type,
 		.domain = domain_of(node),
 		.imsi = subscriber_imsi(subscriber),
-		.area = { world->settings.plmn, 1 + subscriber % 3, 1 },
+		.area = { world->settings->plmn, 1 + subscriber % 3, 1 },
 		.iu_cause = RANAP_CAUSE_NORMAL_RELEASE,
 		.iu_instances = 1,
 	};
@@ -219,6 +225,19 @@ void core_acts(struct world *world)
 		say(world, connection, IU_DIRECT_TRANSFER);
 }
 
+void core_says(struct world *world, struct bytes ranap)
+{
+	const struct model_connection *connection = pick_connection(world);
+	bool opens = !connection || percent(world, 20);
+
+	if (opens) {
+		unsigned node = below(world, NODES);
+
+		connection = new_connection(world, node, below(world, LINKS));
+	}
+	send_on(world, connection, opens ? SCCP_CR : SCCP_DT1, ranap);
+}
+
 static void take_ranap(struct world *world, struct model_connection *connection, struct bytes bytes)
 {
 	struct message message = { .domain = domain_of(connection->node) };
@@ -346,7 +365,7 @@ void core_answers_dials(struct world *world)
 		world->link_is_dialled[link] = false;
 		wire_cut(&world->links[link]);
 		world->links[link].association =
-			++world->associations * (CELLS + LINKS) + CELLS + link;
+			wire_new_association(world, world->cell_count + link);
 		gateway_link_up(world->gateway, link, world->links[link].association, STREAMS);
 	}
 }

@@ -1,6 +1,8 @@
 /* What must hold after every step, and at the end. */
 #include "control/bearer/bearer.h"
 #include "control/inspect.h"
+#include "control/m3ua/layer.h"
+#include "control/sccp/layer.h"
 #include "tests/simulation/world.h"
 
 static void check_connection(const struct world *world, const struct connection *connection)
@@ -74,6 +76,16 @@ void check_no_connections(const struct world *world)
 	check_none(world, "SCCP connections", status.sccp_connections);
 	check_none(world, "bearers", status.bearers);
 	check_none(world, "legs", status.legs);
+	check_none(world, "TEIDs", gateway->user_plane.tunnels.live);
+	for (unsigned i = 0; i < LEG_MAX_LOCAL_ADDRESSES; i++)
+		check_none(world, "ports", gateway->user_plane.ports[i].live);
+	for (uint32_t i = 0; i < leg_count(&gateway->user_plane.plan); i++)
+		check_none(world, "legs in the back end", world->legs[i].kind != LEG_UNUSED);
+	check_none(world, "SCCP blocks",
+		   gateway->sccp->waiting_blocks.live + gateway->sccp->partial_blocks.live);
+	check_none(world, "M3UA blocks", gateway->sccp->m3ua->blocks.live);
+	check_none(world, "reroutes", gateway->reroutes.live);
+	check_none(world, "farewells", gateway->mobility.farewells.live);
 	check_none(world, "relocations", gateway->mobility.relocations.live);
 	check_none(world, "record blocks", gateway->mobility.record_blocks.live);
 	check_none(world, "Iu UP records", gateway->mobility.interworkings.live);
@@ -90,4 +102,15 @@ void check_empty(const struct world *world)
 	check_none(world, "cells", gateway->registry.cells.live);
 	check_none(world, "addresses", gateway->registry.address_cap.uses.live);
 	check_none(world, "paging groups", gateway->paging.cells.pool.live);
+	check_none(world, "information exchanges", gateway->information.exchanges.live);
+	check_none(world, "RAN information groups",
+		   gateway->information.ran_information_users.pool.live);
+	check_none(world, "Iurh associations", gateway->iurh.peers.live);
+	check_none(world, "Iurh connections", gateway->iurh.dialogues.live);
+	check_none(world, "Iur and Iupc connections", gateway->adjuncts.connections.live);
+	check_none(world, "PCAP transactions", gateway->transactions.pool.live);
+	check_none(world, "broadcast requests",
+		   gateway->broadcast.requests.live + gateway->broadcast.questions.live);
+	check_none(world, "policy sessions",
+		   gateway->policy.sessions.live + gateway->policy.reservations.live);
 }

@@ -12,6 +12,7 @@ SEEDS_PER_TEST = 50
 # What a run must have reached, or its passing says little.
 REACHED = [
     "connects_no_room",
+    "connects_shed",
     "connection_timeouts",
     "iuh_associations_capped",
     "iuh_flood_drops",

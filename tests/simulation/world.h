@@ -8,7 +8,7 @@
 #include "control/state.h"
 #include "sim/codec/message.h"
 
-#define CELLS 200
+#define CELLS_MAX 200
 #define BUSY_CELLS 8 /* where most happens, so that procedures cross */
 #define CONTEXTS_PER_CELL 12
 #define SUBSCRIBERS 300
@@ -54,21 +54,24 @@ struct model_connection {
 	unsigned subscriber; /* 0 until it is known */
 };
 
-/* Sees each message on its way to the gateway, may change it, and returns its size. */
-struct meddler {
-	size_t (*meddle)(void *context, uint32_t ppid, uint8_t *message, size_t size);
-	void *context;
+struct world_plan {
+	uint64_t seed, start_ms;
+	unsigned cell_count;
+	const struct settings *settings; /* with the nodes and links of core_configure() */
+	struct host_ports more_ports;	 /* those for peers that the world has no model of */
+	bool verbose;
 };
 
 struct world {
 	uint64_t seed, chance, step, now_ms, associations;
-	bool calm;		       /* every party behaves and none starts anything */
-	const struct meddler *meddler; /* may be NULL */
-	struct settings settings;
+	bool calm;	  /* every party behaves and none starts anything */
+	bool is_tampered; /* a message has been changed or added from outside */
+	const struct settings *settings;
 	struct ring_pair *rings;
 	struct gateway *gateway;
 
-	struct model_cell cells[CELLS];
+	unsigned cell_count;
+	struct model_cell *cells;
 	struct wire links[LINKS];
 	bool link_is_dialled[LINKS];
 	struct model_connection connections[CORE_CONNECTIONS];
@@ -83,13 +86,28 @@ uint32_t below(struct world *world, uint32_t limit);
 bool percent(struct world *world, unsigned share);
 _Noreturn void fail(const struct world *world, const char *format, ...)
 	__attribute__((format(printf, 2, 3)));
-/* Fails, unless a meddler may be to blame: what is damaged before the gateway stays damaged. */
-#define FAIL_IF_UNTOUCHED(world, ...) ((world)->meddler ? (void)0 : fail(world, __VA_ARGS__))
+/* For what holds only as long as every message is one of the models' own. */
+#define FAIL_IF_UNTOUCHED(world, ...) ((world)->is_tampered ? (void)0 : fail(world, __VA_ARGS__))
+struct world *world_new(const struct world_plan *plan);
+void world_pass_time(struct world *world, uint64_t delay_ms);
+/* Until no message and no command is on its way. */
+void world_quieten(struct world *world);
+/* The same, for each second of that time. */
+void world_settle(struct world *world, uint64_t wait_ms);
+/* Loses every cell, after which nothing may be left. */
+void world_empty(struct world *world);
+void world_free(struct world *world);
+
+/* wires.c. Associations below this belong to no wire, and swallow what they are sent. */
+#define FIRST_WIRED_ASSOCIATION (CELLS_MAX + LINKS)
+/* The cells' wires come first, then the links. */
+struct wire *wire_at(struct world *world, unsigned index);
+association_id wire_new_association(struct world *world, unsigned index);
 void wire_send(struct world *world, struct wire *wire, uint32_t ppid, struct bytes message);
 void wire_cut(struct wire *wire);
-/* Runs one seed to its end, and adds what the gateway counted. */
-void world_run(uint64_t seed, unsigned steps, bool verbose, const struct meddler *meddler,
-	       uint64_t counters[COUNTER_COUNT]);
+/* From the first wire that has anything, starting anywhere. False if none has. */
+bool wires_deliver_one(struct world *world);
+void wires_serve(struct host_ports *ports);
 
 /*
  * subscribers.c. Whatever a party says of a subscriber, from 1 up, carries its number, so anyone
@@ -108,12 +126,21 @@ struct ip_address cell_address(unsigned index);
 uint32_t cell_identity_of(unsigned index);
 unsigned pick_cell(struct world *world);
 void cells_act(struct world *world);
+/* The next step towards a UE with a connection in each domain. */
+void cell_proceeds(struct world *world, unsigned index);
+/* On a connection of the cell's, or else without one. */
+void cell_says(struct world *world, unsigned index, struct bytes ranap);
 void cell_receives(struct world *world, unsigned index, uint32_t ppid, struct bytes bytes);
 void cell_is_lost(struct world *world, unsigned index);
 
 /* core.c */
 void core_configure(struct settings *settings);
 void core_acts(struct world *world);
+/* On some connection, or else in a request for one. */
+void core_says(struct world *world, struct bytes ranap);
+/* From any point code and subsystem. */
+void core_sends_sccp(struct world *world, unsigned link, uint32_t point_code, uint8_t ssn,
+		     struct sccp_message message);
 void core_receives(struct world *world, unsigned link, struct bytes bytes);
 void core_answers_dials(struct world *world);
 void core_loses_link(struct world *world, unsigned link);
