@@ -10,7 +10,7 @@ from sim.testbed.testbed import Network, TestbedError, configure, run_program, r
 from . import rogue_cell
 from .load import config_for, loaded, open_network
 
-CELLS, RATE, SECONDS = 1_000, 300, 15
+CELLS, RATE, SECONDS = 1_000, 300, 10
 ROGUE_HOST = 99
 DEFAULT_MESSAGE_RATE, NO_LIMIT = 2_000, 0
 MOST_SLOWDOWN = 2
@@ -39,12 +39,22 @@ def measure(network: Network, conduct: str | None, message_rate: int) -> Row:
     options = [f"--cells={CELLS}", f"--handsets={4 * CELLS}", "--hold-time=100", "--overload"]
     options += [f"--rate={RATE}", f"--operations={RATE * SECONDS}"]
     addresses = [f"{network.access_prefix}.{host}" for host in (ROGUE_HOST, 1)]
-    command = [sys.executable, "-B", "-m", rogue_cell.__name__, str(conduct), *addresses]
+    command = [
+        "chrt",
+        "--fifo",
+        "1",
+        sys.executable,
+        "-B",
+        "-m",
+        rogue_cell.__name__,
+        str(conduct),
+        *addresses,
+    ]
     with loaded(network, config, options) as load:
         load.run("handsets")
-        # The rogue stands for another machine, so it gets only the CPU time that is left.
+        # The rogue stands for another machine, so it takes no CPU time from these.
         for pid in (load.bed.pid, load.simulator.pid):
-            configure("chrt", "--fifo", "--pid", "1", str(pid))
+            configure("chrt", "--fifo", "--pid", "2", str(pid))
         with running(
             [*command, str(SECONDS)] if conduct else ["echo", "0"], stdout=subprocess.PIPE
         ) as rogue:

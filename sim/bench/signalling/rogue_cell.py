@@ -6,13 +6,14 @@ import socket
 import struct
 import sys
 import time
+from collections.abc import Callable
 
 from sim.testbed import sctp_packets as sctp
 
 IUH_PORT, PPID_HNBAP = 29169, 20
 WHOLE = sctp.FIRST_FRAGMENT | sctp.LAST_FRAGMENT
 MESSAGES_A_PACKET, PACKETS_A_ROUND = 30, 32
-PATIENCE_S = 0.05
+PATIENCE_S = 0.01
 
 
 def hnbap_request(procedure: int, ies: dict[int, str]) -> bytes:
@@ -38,6 +39,7 @@ HNB_REGISTER = hnbap_request(
     },
 )
 UE_REGISTER = hnbap_request(3, {5: "0a00019199999999f9", 12: "40", 13: "15"})
+ERROR_INDICATION = hnbap_request(5, {1: "00"})
 
 
 class Association:
@@ -87,13 +89,13 @@ class Association:
         elif kind == sctp.DATA and self.window:
             self.received = number
 
-    def send_messages(self) -> int:
+    def send_messages(self, message: bytes) -> int:
         if self.received:
             self.send(sctp.chunk(sctp.SACK, struct.pack("!IIHH", self.received, self.window, 0, 0)))
         for number in range(PACKETS_A_ROUND):
             first = self.acknowledged + 1 + number * MESSAGES_A_PACKET
             tsns = range(first, first + MESSAGES_A_PACKET)
-            self.send(b"".join(self.data(tsn, UE_REGISTER) for tsn in tsns))
+            self.send(b"".join(self.data(tsn, message) for tsn in tsns))
         return PACKETS_A_ROUND
 
     def send_heartbeats(self) -> int:
@@ -103,10 +105,11 @@ class Association:
         return 1000
 
 
-CONDUCTS = {
-    "messages": (Association.send_messages, 1 << 20),
+# With the window that it offers. The stalled one asks and asks, and takes no answer.
+CONDUCTS: dict[str, tuple[Callable[[Association], int], int]] = {
+    "messages": (lambda association: association.send_messages(ERROR_INDICATION), 1 << 20),
     "heartbeats": (Association.send_heartbeats, 1 << 20),
-    "stall": (Association.send_messages, 0),  # it asks and asks, and takes no answer
+    "stall": (lambda association: association.send_messages(UE_REGISTER), 0),
 }
 
 
