@@ -6,14 +6,57 @@
 
 #define WARNING_INTERVAL_MS SECONDS(10)
 #define ALARM_HOLD_MS SECONDS(10)
+/* From letting nothing in to letting all in. */
+#define RECOVERY_MS 5000
+#define RELAPSE_MS 1000
+
+static uint32_t still_held_back(const struct shedding *shedding, uint64_t now_ms)
+{
+	uint64_t since_ms = now_ms - shedding->caught_up_ms;
+
+	return since_ms < shedding->held_back ? shedding->held_back - since_ms : 0;
+}
+
+/*
+ * To let everything in on catching up would only build the next backlog, so each relapse halves the
+ * share that is let in, and time restores it. A single hiccup costs no more than its own length.
+ */
+static void fall_behind(struct shedding *shedding, uint64_t now_ms)
+{
+	uint32_t held_back = still_held_back(shedding, now_ms);
+	bool is_relapse = held_back ||
+			  (shedding->caught_up_ms && now_ms - shedding->caught_up_ms < RELAPSE_MS);
+
+	shedding->held_back = is_relapse ? (held_back + RECOVERY_MS) / 2 : 0;
+}
 
 void gateway_set_lag(struct gateway *gateway, uint32_t lag_ms)
 {
 	struct shedding *shedding = &gateway->shedding;
 	uint32_t most_ms = TUNABLE(&gateway->runtime, OVERLOAD_LAG);
+	bool is_behind = most_ms && lag_ms >= most_ms;
 
-	shedding->is_behind = most_ms && lag_ms >= most_ms;
-	shedding->has_refused &= shedding->is_behind;
+	if (is_behind == shedding->is_behind)
+		return;
+	shedding->is_behind = is_behind;
+	shedding->has_refused = false;
+	if (is_behind)
+		fall_behind(shedding, gateway->runtime.now_ms);
+	else
+		shedding->caught_up_ms = gateway->runtime.now_ms;
+}
+
+bool shedding_admits(struct gateway *gateway)
+{
+	struct shedding *shedding = &gateway->shedding;
+
+	if (shedding->is_behind)
+		return false;
+	shedding->credit += RECOVERY_MS - still_held_back(shedding, gateway->runtime.now_ms);
+	if (shedding->credit < RECOVERY_MS)
+		return false;
+	shedding->credit -= RECOVERY_MS;
+	return true;
 }
 
 bool inspect_is_overloaded(const struct gateway *gateway)
@@ -26,14 +69,15 @@ static void note_refusal(struct gateway *gateway)
 	struct runtime *runtime = &gateway->runtime;
 	struct shedding *shedding = &gateway->shedding;
 
-	shedding->has_refused = shedding->is_behind;
+	shedding->has_refused = true;
 	shedding->alarm_until_ms = runtime->now_ms + ALARM_HOLD_MS;
 	if (runtime->now_ms < shedding->next_warning_ms)
 		return;
 	shedding->next_warning_ms = runtime->now_ms + WARNING_INTERVAL_MS;
 	LOG(runtime, WARNING, MAIN, "overloaded, and turning new work away: %s",
-	    shedding->is_behind ? "input waits longer than timers.overload_lag"
-				: "limits.connections is reached");
+	    gateway->connections.live < TUNABLE(runtime, MAX_CONNECTIONS)
+		    ? "input waits longer than timers.overload_lag"
+		    : "limits.connections is reached");
 }
 
 /* Its receiver would ignore another so soon (TS 25.413 8.25.1). The time is kept modulo 2^32. */

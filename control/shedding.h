@@ -8,10 +8,16 @@
 #include "control/iu/node.h"
 
 struct shedding {
-	bool is_behind;	  /* input has been waiting for timers.overload_lag */
-	bool has_refused; /* a connection or a page, since it fell behind */
+	bool is_behind;	       /* input has been waiting for timers.overload_lag */
+	bool has_refused;      /* a connection or a page, since it fell behind */
+	uint64_t caught_up_ms; /* when it was last behind, or 0 */
+	uint32_t held_back;    /* from then on, as the milliseconds until all work is let in */
+	uint32_t credit;       /* towards letting one piece in, in the same unit */
 	uint64_t alarm_until_ms, next_warning_ms;
 };
+
+/* Whether one more piece of work that could wait may begin, which it then counts. */
+bool shedding_admits(struct gateway *gateway);
 
 /* Something from that side has been turned away: RANAP OVERLOAD, if it hasn't just had one. */
 void shedding_slow_cell(struct gateway *gateway, struct cell *cell);

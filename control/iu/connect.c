@@ -182,10 +182,10 @@ static bool can_wait(const struct attempt *attempt)
 }
 
 /* An answer to a page goes through: refused, it would bring a page of the whole area. */
-static bool is_shed(const struct gateway *gateway, const struct attempt *attempt)
+static bool is_shed(struct gateway *gateway, const struct attempt *attempt)
 {
-	return gateway->shedding.is_behind && can_wait(attempt) && !attempt->selection.pager &&
-	       !attempt->ue->emergency;
+	return can_wait(attempt) && !attempt->selection.pager && !attempt->ue->emergency &&
+	       !shedding_admits(gateway);
 }
 
 static void shed(struct gateway *gateway, const struct attempt *attempt)

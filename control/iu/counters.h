@@ -15,7 +15,7 @@
 	X(CONNECTS_NO_NODE, "connects_no_node", "CONNECTs refused for lack of a core node") \
 	X(CONNECTS_THROTTLED, "connects_throttled", "CONNECTs refused for a node's overload") \
 	X(CONNECTS_DRAINED, "connects_drained", "CONNECTs refused while the gateway drains") \
-	X(CONNECTS_SHED, "connects_shed", "CONNECTs refused while the gateway was behind") \
+	X(CONNECTS_SHED, "connects_shed", "CONNECTs refused because the gateway was behind") \
 	X(CONNECTS_NO_ROOM, "connects_no_room", "Connections refused for limits.connections") \
 	X(CONNECTION_TIMEOUTS, "connection_timeouts", "Connections ended by a guard timer") \
 	X(CONNECTION_OVERFLOWS, "connection_overflows", "Connections ended by a full queue") \
@@ -37,7 +37,7 @@
 	X(PAGINGS, "pagings", "PAGING messages from the core") \
 	X(PAGINGS_TARGETED, "pagings_targeted", "Those sent only to the UE's last cell") \
 	X(PAGINGS_NO_CELL, "pagings_no_cell", "Those that no cell was sent") \
-	X(PAGINGS_SHED, "pagings_shed", "Those dropped while the gateway was behind") \
+	X(PAGINGS_SHED, "pagings_shed", "Those dropped because the gateway was behind") \
 	X(PAGES_SENT, "pages_sent", "PAGING messages sent to cells") \
 	X(BEARERS_ESTABLISHED, "bearers_established", "RABs that a cell has set up") \
 	X(BEARERS_FAILED, "bearers_failed", "RABs that a cell failed to set up or modify") \

@@ -263,7 +263,7 @@ void paging_request(struct node *node, const struct ranap_connectionless *reques
 	struct gateway *gateway = node->gateway;
 
 	COUNT(&gateway->runtime, PAGINGS);
-	if (!gateway->shedding.is_behind || is_for_emergency_caller(gateway, request->imsi)) {
+	if (shedding_admits(gateway) || is_for_emergency_caller(gateway, request->imsi)) {
 		send_pages(node, request, ranap);
 		return;
 	}

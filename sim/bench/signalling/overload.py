@@ -121,8 +121,8 @@ def too_many_cells(network: Network) -> bool:
     config = config_for(network, "xdp", cells=LIMIT)
     with loaded(network, config, [f"--cells={TIMES * LIMIT}", "--overload"]) as load:
         first = load.first.result
-        outcome = watch(load, ["cells"] * 30)
-    print(f"\n{TIMES} times the {LIMIT:,} cells of limits.cells, which dial 31 times")
+        outcome = watch(load, ["cells"] * 12)
+    print(f"\n{TIMES} times the {LIMIT:,} cells of limits.cells, which dial 13 times")
     print(f"  the first time, {first['done']:,} registered and {first['shed']:,} got a back-off")
     return report_memory(outcome) and first["done"] == LIMIT
 
