@@ -23,8 +23,7 @@ bool shedding_admits(struct gateway *gateway);
 void shedding_slow_cell(struct gateway *gateway, struct cell *cell);
 void shedding_slow_node(struct node *node);
 
-/* A rejection costs as much as a registration, so cells are sent away only for the sake of calls.
- */
+/* A rejection costs as much as a registration, so cells are sent away only to save calls. */
 static inline bool shedding_refuses_cells(const struct shedding *shedding)
 {
 	return shedding->is_behind && shedding->has_refused;

@@ -35,8 +35,7 @@ void access_review(struct gateway *gateway, struct ue *ue)
 	if (ue->access == ACCESS_REFUSED || before == ACCESS_REFUSED)
 		ue_restart_expiry(gateway, ue);
 	/* A closed cell would answer this news by ending the emergency call. */
-	if (ue->access == ACCESS_UNCHECKED ||
-	    (ue->access == ACCESS_REFUSED && (ue->emergency || ue->emergency_call)))
+	if (ue->access == ACCESS_UNCHECKED || (ue->access == ACCESS_REFUSED && ue_is_emergency(ue)))
 		return;
 	COUNT(&gateway->runtime, MEMBERSHIP_UPDATES);
 	hnbap_send_membership_update(gateway, ue);
@@ -47,7 +46,7 @@ bool access_allows_connection(struct gateway *gateway, struct ue *ue, bool emerg
 	ue->emergency_call |= emergency;
 	/* Its group may since have got its first member, or its cell a new record. */
 	access_review(gateway, ue);
-	if (ue->access != ACCESS_REFUSED || ue->emergency || ue->emergency_call)
+	if (ue->access != ACCESS_REFUSED || ue_is_emergency(ue))
 		return true;
 	COUNT(&gateway->runtime, UE_ACCESS_DENIED);
 	return false;

@@ -238,8 +238,7 @@ void bearer_first_packet(struct gateway *gateway, struct bearer *bearer, uint16_
 	bearer_changed(gateway, bearer);
 }
 
-/* A later write may have opened the refused leg after all, so a closed bearer is left to delete it.
- */
+/* A later write may have opened the refused leg, so a closed bearer is left to delete it. */
 static bool move_end(struct gateway *gateway, struct bearer *bearer, struct local_end *end)
 {
 	const struct settings *settings = gateway->runtime.settings;

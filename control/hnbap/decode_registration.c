@@ -185,32 +185,23 @@ IE_READER(read_broadcast_lac_indicator)
 	return true;
 }
 
-#define REQUIRED(id, read)                                                   \
-	{                                                                    \
-		HNBAP_IE_##id, CRITICALITY_REJECT, IE_MANDATORY, read, false \
-	}
-#define EXTENSION(id, criticality, read)                                          \
-	{                                                                         \
-		HNBAP_IE_##id, CRITICALITY_##criticality, IE_OPTIONAL, read, true \
-	}
-
 const struct ie_rule hnb_register_ies[] = {
-	REQUIRED(HNB_IDENTITY, read_identity),
-	REQUIRED(LOCATION, read_location),
-	REQUIRED(PLMN, read_plmn),
-	REQUIRED(CELL_ID, read_cell_id),
-	REQUIRED(LAC, read_lac),
-	REQUIRED(RAC, read_rac),
-	REQUIRED(SAC, read_sac),
-	{ HNBAP_IE_CSG_ID, CRITICALITY_REJECT, IE_OPTIONAL, read_csg, false },
-	EXTENSION(BROADCAST_SAC, IGNORE, read_broadcast_sac),
-	EXTENSION(ACCESS_MODE, REJECT, read_mode),
-	EXTENSION(PSC, IGNORE, read_psc),
-	EXTENSION(IURH_ADDRESS, IGNORE, read_iurh_address),
-	EXTENSION(TUNNEL, IGNORE, read_tunnel),
-	EXTENSION(FACH_MOBILITY, IGNORE, read_fach_mobility),
-	EXTENSION(NEIGHBOUR_CELLS, IGNORE, read_neighbour_cells),
-	EXTENSION(URAS, IGNORE, read_uras),
-	EXTENSION(CAPACITY, IGNORE, read_capacity),
-	EXTENSION(BROADCAST_LAC_INDICATOR, IGNORE, read_broadcast_lac_indicator),
+	IE_RULE(HNBAP_IE_HNB_IDENTITY, REJECT, MANDATORY, read_identity),
+	IE_RULE(HNBAP_IE_LOCATION, REJECT, MANDATORY, read_location),
+	IE_RULE(HNBAP_IE_PLMN, REJECT, MANDATORY, read_plmn),
+	IE_RULE(HNBAP_IE_CELL_ID, REJECT, MANDATORY, read_cell_id),
+	IE_RULE(HNBAP_IE_LAC, REJECT, MANDATORY, read_lac),
+	IE_RULE(HNBAP_IE_RAC, REJECT, MANDATORY, read_rac),
+	IE_RULE(HNBAP_IE_SAC, REJECT, MANDATORY, read_sac),
+	IE_RULE(HNBAP_IE_CSG_ID, REJECT, OPTIONAL, read_csg),
+	EXTENSION_RULE(HNBAP_IE_BROADCAST_SAC, IGNORE, read_broadcast_sac),
+	EXTENSION_RULE(HNBAP_IE_ACCESS_MODE, REJECT, read_mode),
+	EXTENSION_RULE(HNBAP_IE_PSC, IGNORE, read_psc),
+	EXTENSION_RULE(HNBAP_IE_IURH_ADDRESS, IGNORE, read_iurh_address),
+	EXTENSION_RULE(HNBAP_IE_TUNNEL, IGNORE, read_tunnel),
+	EXTENSION_RULE(HNBAP_IE_FACH_MOBILITY, IGNORE, read_fach_mobility),
+	EXTENSION_RULE(HNBAP_IE_NEIGHBOUR_CELLS, IGNORE, read_neighbour_cells),
+	EXTENSION_RULE(HNBAP_IE_URAS, IGNORE, read_uras),
+	EXTENSION_RULE(HNBAP_IE_CAPACITY, IGNORE, read_capacity),
+	EXTENSION_RULE(HNBAP_IE_BROADCAST_LAC_INDICATOR, IGNORE, read_broadcast_lac_indicator),
 };

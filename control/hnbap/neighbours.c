@@ -47,8 +47,7 @@ static void write_fach_extensions(struct per_writer *out, const struct cell *ask
 	per_end_open(out, mark);
 }
 
-/* The asker tries the addresses in order, and a proxy is set up because direct Iurh may not work.
- */
+/* The asker tries the addresses in order, and a proxy is there because direct Iurh may fail. */
 static void write_provided(struct per_writer *out, const struct settings *settings,
 			   const struct cell *asker, const struct cell *cell)
 {

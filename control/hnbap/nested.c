@@ -36,8 +36,7 @@ static void release(void)
 	talloc_asn1_ctx = NULL;
 }
 
-/* An HNB Internet Information is checked and left: the association's address is the one we trust.
- */
+/* An HNB Internet Information is checked and left: we trust the association's address. */
 static void judge_extensions(const NestedExtensions_t *extensions, bool of_location,
 			     struct per_reader *in, struct reception *reception)
 {

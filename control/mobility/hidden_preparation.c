@@ -65,7 +65,7 @@ static struct relocation *begin(struct gateway *gateway, struct ue *ue, enum cn_
 
 	if (!target_ue || ue_is_connected(&target_ue->iu))
 		return NULL;
-	target_ue->emergency_call = ue->emergency || ue->emergency_call;
+	target_ue->emergency_call = ue_is_emergency(ue);
 
 	struct relocation *relocation =
 		relocation_begin(gateway, RELOCATION_HIDDEN, ue, target, target_ue);

@@ -167,7 +167,7 @@ static void move_connections(struct gateway *gateway, struct ue *source, struct 
 		source->iu.connections[domain] = NULL;
 	}
 	target_ue->relocating = false;
-	target_ue->emergency_call = source->emergency || source->emergency_call;
+	target_ue->emergency_call = ue_is_emergency(source);
 	ue_remove(gateway, source);
 }
 

@@ -38,8 +38,7 @@ struct adjunct_protocol {
 	/* The ending is for CARRIER_DISCONNECT, whose message may be empty. False if it is lost. */
 	bool (*send)(const struct adjunct_connection *connection, enum carrier carrier,
 		     struct bytes message, enum relay_ending ending);
-	/* The message as it is to cross, perhaps in the buffer of MESSAGE_MAX. NO_BYTES drops it.
-	 */
+	/* The message as it is to cross, or NO_BYTES. It may use the buffer, of MESSAGE_MAX. */
 	struct bytes (*translate)(struct adjunct_connection *connection, enum direction direction,
 				  struct bytes message, uint8_t *buffer);
 	void (*unitdata)(struct adjunct *node, struct bytes message);

@@ -190,8 +190,7 @@ static void connect_to_rnc(struct arrival *arrival, struct adjunct *rnc)
 		turn_away(arrival, PDU_INITIATING, RNA_DISCONNECT);
 }
 
-/* On Iur there is nothing to set up: the gateway answers by whether the RNC can be reached (5.9.4).
- */
+/* Iur has no setup, so the gateway answers by whether the RNC can be reached (5.9.4). */
 static void route_to_rnc(struct arrival *arrival, struct adjunct *rnc)
 {
 	const struct rna_message *message = &arrival->message;

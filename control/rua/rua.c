@@ -88,7 +88,7 @@ static const struct ie_rule connect[] = {
 	IE_RULE(RUA_IE_NODE_SELECTOR, IGNORE, OPTIONAL, read_node_selector),
 	IE_RULE(RUA_IE_ESTABLISHMENT_CAUSE, REJECT, MANDATORY, read_establishment_cause),
 	IE_RULE(RUA_IE_RANAP, REJECT, MANDATORY, read_ranap),
-	{ RUA_IE_CSG_MEMBERSHIP, CRITICALITY_IGNORE, IE_OPTIONAL, read_membership, true },
+	EXTENSION_RULE(RUA_IE_CSG_MEMBERSHIP, IGNORE, read_membership),
 };
 
 static const struct ie_rule direct_transfer[] = {

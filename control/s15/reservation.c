@@ -173,7 +173,7 @@ void policy_ue_moved(struct gateway *gateway, const struct ue *ue)
 
 static bool is_emergency(const struct connection *connection)
 {
-	return connection->ue->emergency || connection->ue->emergency_call;
+	return ue_is_emergency(connection->ue);
 }
 
 static void judge(struct gateway *gateway, struct reservation *reservation, enum pcrf_result result)

@@ -1,5 +1,4 @@
-/* Traced messages as pcapng, each in an IP packet and an SCTP DATA chunk that are made up for it.
- */
+/* Traced messages as pcapng, each in a made-up IP packet and SCTP DATA chunk. */
 #pragma once
 
 #include "control/base/runtime.h"

@@ -17,6 +17,5 @@ void bundle_free(struct bundle *bundle);
 enum send_result bundle_send(struct bundle *bundle, uint32_t ppid, uint16_t stream,
 			     struct bytes message);
 void bundle_flush(struct bundle *bundle);
-/* After a packet from the peer. One that is slow makes the loop lag, and one that is dead does not.
- */
+/* After a packet from the peer. So a slow peer makes the loop lag, and a dead one does not. */
 void bundle_note_backlog(struct bundle *bundle);

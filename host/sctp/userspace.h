@@ -37,8 +37,7 @@ carrier_handler arrivals_take;
 /* Counts a message against its sender's rate, since one packet can hold many. */
 void arrivals_charge_message(struct userspace *stack, const struct path *path);
 
-/* events.c. The tag is that of the packet which caused the events: only a packet brings a peer up.
- */
+/* events.c. The tag is of the packet that caused the events: only a packet brings a peer up. */
 void events_handle(struct userspace *stack, uint32_t tag);
 void events_take_output(void *context, uint16_t port, struct bytes packet);
 void events_take_report(void *context, unsigned worker, const struct record *report, uint8_t *data);

@@ -105,8 +105,7 @@ static void flush(struct loop_task *task)
 
 	spill_move(&worker->spill, orders);
 	conduit_wake(orders, worker->socket.fd);
-	/* One that has stopped is the supervisor's business, and no reason to refuse others' cells.
-	 */
+	/* One that has stopped is the supervisor's business, and no reason to shed work. */
 	if (orders->consumed != worker->consumed_at_flush)
 		loop_note_backlog(worker->transport->loop, &worker->orders_waiting,
 				  conduit_used(orders) > ROOM_WITHOUT_LAG);
