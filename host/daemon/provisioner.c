@@ -114,11 +114,11 @@ struct provisioner *provisioner_new(struct daemon *daemon, struct error *error)
 
 	if (!database)
 		return NULL;
-	if (!load(daemon, database, &cell_records, error) ||
-	    !load(daemon, database, &member_records, error) ||
-	    !load(daemon, database, &block_records, error)) {
-		database_close(database);
-		return NULL;
+	for (unsigned i = 0; i < RECORD_KINDS; i++) {
+		if (!load(daemon, database, record_kinds[i], error)) {
+			database_close(database);
+			return NULL;
+		}
 	}
 
 	struct store *store = store_new(&daemon->loop, database, error);

@@ -11,6 +11,8 @@
 
 #include "host/base/files.h"
 
+#define DATABASE_FILE "provisioning.db"
+#define SCHEMA_VERSION ((int)ARRAY_SIZE(migrations))
 #define BUSY_TIMEOUT_MS 5000 /* for someone who has the file open in the sqlite3 shell */
 
 struct database {
@@ -19,14 +21,24 @@ struct database {
 	char path[PATH_MAX];
 };
 
+/*
+ * Each change adds a revision with a random stamp. A copy of the store that has another's last
+ * revision and stamp therefore has all of its changes, which is how a standby host compares them.
+ */
+#define ADD_REVISION                                               \
+	"INSERT INTO history (stamp) VALUES (hex(randomblob(8)));" \
+	"DELETE FROM history WHERE revision <= last_insert_rowid() - 10000;"
+
 /* Step N makes version N + 1. The columns are those of the record kinds, in their order. */
-static const char *const migrations[DATABASE_SCHEMA_VERSION] = {
+static const char *const migrations[] = {
 	"CREATE TABLE cells (identity TEXT PRIMARY KEY, mode TEXT NOT NULL, csg INTEGER,"
 	" address TEXT, macro_cell TEXT, latitude REAL, longitude REAL, radius INTEGER)"
 	" WITHOUT ROWID;"
 	"CREATE TABLE members (csg INTEGER, imsi TEXT, PRIMARY KEY (csg, imsi)) WITHOUT ROWID;"
 	"PRAGMA user_version = 1",
 	"CREATE TABLE blocked (identity TEXT PRIMARY KEY) WITHOUT ROWID; PRAGMA user_version = 2",
+	"CREATE TABLE history (revision INTEGER PRIMARY KEY, stamp TEXT NOT NULL);" ADD_REVISION
+	"PRAGMA user_version = 3",
 };
 
 static bool fail(const struct database *database, struct error *error)
@@ -60,15 +72,15 @@ static sqlite3_stmt *prepare(struct database *database, sqlite3_str *text, struc
 	return statement;
 }
 
-static bool read_version(struct database *database, int *version, struct error *error)
+static bool read_number(struct database *database, const char *sql, int *number,
+			struct error *error)
 {
 	sqlite3_stmt *query = NULL;
-	bool read = sqlite3_prepare_v2(database->sqlite, "PRAGMA user_version", -1, &query, NULL) ==
-			    SQLITE_OK &&
+	bool read = sqlite3_prepare_v2(database->sqlite, sql, -1, &query, NULL) == SQLITE_OK &&
 		    sqlite3_step(query) == SQLITE_ROW;
 
 	if (read)
-		*version = sqlite3_column_int(query, 0);
+		*number = sqlite3_column_int(query, 0);
 	else
 		fail(database, error);
 	sqlite3_finalize(query);
@@ -79,16 +91,16 @@ static bool migrate(struct database *database, struct error *error)
 {
 	int version;
 
-	if (!read_version(database, &version, error))
+	if (!read_number(database, "PRAGMA user_version", &version, error))
 		return false;
-	if (version < 0 || version > DATABASE_SCHEMA_VERSION)
+	if (version < 0 || version > SCHEMA_VERSION)
 		return FAIL(error,
 			    "%.500s has schema version %d, and this hnbgw knows only up to %d: "
 			    "run the newer hnbgw that wrote it",
-			    database->path, version, DATABASE_SCHEMA_VERSION);
+			    database->path, version, SCHEMA_VERSION);
 	if (!run(database, "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL", error))
 		return false;
-	for (; version < DATABASE_SCHEMA_VERSION; version++) {
+	for (; version < SCHEMA_VERSION; version++) {
 		if (!run(database, "BEGIN IMMEDIATE", error) ||
 		    !end_transaction(database, run(database, migrations[version], error), error))
 			return false;
@@ -188,6 +200,65 @@ bool database_read(struct database *database, const char *only, struct batch *ba
 	return read;
 }
 
+/* Into memory, where it can be migrated. */
+static bool copy_file(struct database *copy, struct error *error)
+{
+	sqlite3 *file = NULL;
+	int result = sqlite3_open_v2(copy->path, &file, SQLITE_OPEN_READONLY, NULL);
+
+	if (result == SQLITE_OK)
+		result = sqlite3_open(":memory:", &copy->sqlite);
+	if (result == SQLITE_OK) {
+		sqlite3_busy_timeout(file, BUSY_TIMEOUT_MS);
+
+		sqlite3_backup *backup = sqlite3_backup_init(copy->sqlite, "main", file, "main");
+
+		result = sqlite3_backup_step(backup, -1);
+		sqlite3_backup_finish(backup);
+	}
+	sqlite3_close(file);
+	return result == SQLITE_DONE ||
+	       FAIL(error, "%.500s: %s", copy->path, sqlite3_errstr(result));
+}
+
+static bool check_pages(struct database *database, struct error *error)
+{
+	int is_sound, tables;
+
+	if (!read_number(database, "SELECT integrity_check = 'ok' FROM pragma_integrity_check",
+			 &is_sound, error) ||
+	    !read_number(database, "SELECT count(*) FROM sqlite_schema", &tables, error))
+		return false;
+	return (is_sound && tables) ||
+	       FAIL(error, "%.500s is %s", database->path, is_sound ? "empty" : "damaged");
+}
+
+static bool check_records(struct database *database, struct error *error)
+{
+	bool read = true;
+
+	for (unsigned i = 0; read && i < RECORD_KINDS; i++) {
+		struct batch batch = { .kind = record_kinds[i] };
+
+		read = database_read(database, NULL, &batch, error);
+		batch_free(&batch);
+	}
+	return read;
+}
+
+bool database_check(const char *path, struct error *error)
+{
+	struct database copy = { 0 };
+
+	snprintf(copy.path, sizeof(copy.path), "%s", path);
+
+	bool sound = copy_file(&copy, error) && check_pages(&copy, error) &&
+		     migrate(&copy, error) && check_records(&copy, error);
+
+	sqlite3_close(copy.sqlite);
+	return sound;
+}
+
 static bool write_row(struct database *database, sqlite3_stmt *statement,
 		      const struct record_kind *kind, const void *record, struct error *error)
 {
@@ -216,7 +287,7 @@ static bool write_rows(struct database *database, sqlite3_str *sql, const struct
 		atomic_store_explicit(done, i + 1, memory_order_relaxed);
 	}
 	sqlite3_finalize(statement);
-	return end_transaction(database, written, error);
+	return end_transaction(database, written && run(database, ADD_REVISION, error), error);
 }
 
 bool database_put(struct database *database, struct batch *batch, atomic_size_t *done,

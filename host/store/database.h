@@ -5,14 +5,14 @@
 
 #include "host/store/records.h"
 
-#define DATABASE_FILE "provisioning.db"
-#define DATABASE_SCHEMA_VERSION 2
-
 struct database;
 
 /* Creates what is missing, and keeps any other gateway from the directory. */
 struct database *database_open(const char *directory, struct error *error);
 void database_close(struct database *database);
+
+/* Whether that file is undamaged, and a gateway could load all of it. It is left as it is. */
+bool database_check(const char *path, struct error *error);
 
 /* Adds to the batch, in the order of the key: all, or those whose first column is `only`. */
 bool database_read(struct database *database, const char *only, struct batch *batch,

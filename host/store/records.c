@@ -6,6 +6,8 @@
 
 #define DIGITS "0123456789"
 
+const struct record_kind *const record_kinds[] = { &cell_records, &member_records, &block_records };
+
 bool batch_add(struct batch *batch, const char *const fields[], struct error *error)
 {
 	if (batch->count == batch->room) {

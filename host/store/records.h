@@ -7,6 +7,7 @@
 #include "host/base/error.h"
 #include "host/store/identity.h"
 
+#define RECORD_KINDS 3
 #define RECORD_MAX_COLUMNS 8
 
 enum column_type {
@@ -54,6 +55,7 @@ union any_record {
 
 /* A block is a cell_record with nothing but its identity. */
 extern const struct record_kind cell_records, member_records, block_records;
+extern const struct record_kind *const record_kinds[RECORD_KINDS];
 
 struct batch {
 	const struct record_kind *kind;
