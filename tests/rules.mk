@@ -7,6 +7,8 @@
 VENV ?= build/venv
 PYTHON := $(VENV)/bin/python
 JOBS = $(if $(filter -j%,$(MAKEFLAGS)),,-j$(shell nproc))
+# Namespaces and XDP need root.
+SUDO = $(if $(filter 0,$(shell id -u)),,sudo)
 
 TEST_PACKAGES += python3-venv libcmocka-dev clang clang-format clang-tidy iproute2 ethtool tshark
 

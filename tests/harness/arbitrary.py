@@ -6,7 +6,7 @@ import random
 from pycrate_asn1rt.codecs import ASN1CodecPER
 from pycrate_core.utils import TYPE_BYTES, TYPE_UINT
 
-from .asn1 import CLASSES, opaque
+from .asn1 import CLASSES, opaque, type_name
 
 SEED = os.environ.get("HNBGW_SEED", "1")
 ROUNDS = int(os.environ.get("HNBGW_ROUNDS", "1"))
@@ -20,10 +20,6 @@ COLUMNS = {
     "secondValue": "SecondValue",
 }
 FIRST_UNKNOWN_ID = 1000
-
-
-def type_name(asn1_type):
-    return asn1_type._typeref.called[1] if asn1_type._typeref else asn1_type.TYPE
 
 
 def _is_field(asn1_type):

@@ -46,7 +46,7 @@ def unknown_extension(id, data, criticality="ignore"):
     return {"id": id, "criticality": criticality, "extensionValue": opaque(data)}
 
 
-def _type_name(asn1_type):
+def type_name(asn1_type):
     return asn1_type._typeref.called[1] if asn1_type._typeref else asn1_type.TYPE
 
 
@@ -87,8 +87,8 @@ class Asn1Protocol(Protocol):
 
     def _define_message(self, procedure, field):
         contents = procedure[field]
-        kind = self.define(_type_name(contents).replace("-", "_"))
-        kind.type_name, kind.choice = _type_name(contents), CLASSES[field]
+        kind = self.define(type_name(contents).replace("-", "_"))
+        kind.type_name, kind.choice = type_name(contents), CLASSES[field]
         kind.code, kind.criticality = procedure["procedureCode"], procedure["criticality"]
         kind.slots = {}
         for container, (member, column) in CONTAINERS.items():
@@ -106,7 +106,7 @@ class Asn1Protocol(Protocol):
         body = {"protocolIEs": []}
         for name, slot in kind.slots.items():
             if fields.get(name) is not None:
-                value = _type_name(slot.type), _to_pycrate(slot.type, fields[name])
+                value = type_name(slot.type), _to_pycrate(slot.type, fields[name])
                 member = CONTAINERS[slot.container][0]
                 ie = {"id": slot.id, "criticality": slot.criticality, member: value}
                 body.setdefault(slot.container, []).append(ie)
@@ -135,7 +135,7 @@ class Asn1Protocol(Protocol):
                 slot = message.kind.slots[name]
                 (ie,) = (ie for ie in body[slot.container] if ie["id"] == slot.id)
                 member = CONTAINERS[slot.container][0]
-                ie[member] = _type_name(slot.type), _to_pycrate(slot.type, value)
+                ie[member] = type_name(slot.type), _to_pycrate(slot.type, value)
 
         return self.edit(message, change)
 

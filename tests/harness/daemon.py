@@ -11,58 +11,12 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
 BIN = Path(os.environ.get("HNBGW_BIN", ROOT / "build/sanitize/bin")).resolve()
+INSTALLED = ROOT / "host/install"
 SANITIZER_REPORT = re.compile(r"Sanitizer|runtime error:")
 
 
-class Daemon:
-    def __init__(self, namespace, config):
-        self.namespace, self.loop = namespace, namespace.loop
-        # Not pytest's tmp_path, which is too long for a socket's name.
-        self.folder = Path(self.loop.cleanup.enter_context(tempfile.TemporaryDirectory()))
-        self.socket_path = self.folder / "ctl.sock"
-        self.config_path = self.folder / "hnbgw.yaml"
-        self.log_path = self.folder / "hnbgw.log"
-        self.log_path.touch()
-        self.process = None
-        self.configure(config)
-        self.loop.tickers.append(self._check_alive)
-        self.loop.cleanup.callback(lambda: print(self.log))
-        self.loop.cleanup.callback(self.kill)
-
-    @property
-    def log(self):
-        return self.log_path.read_text(errors="replace")
-
-    def configure(self, config):
-        """Writes the file. JSON is YAML in flow style."""
-        management = {"socket": str(self.socket_path)} | config.get("management", {})
-        self.config = (
-            {"state_dir": str(self.folder / "state")} | config | {"management": management}
-        )
-        Path(self.config["state_dir"]).mkdir(exist_ok=True)
-        self.config_path.write_text(json.dumps(self.config, indent=1))
-
-    def start(self):
-        starts = self._starts()
-        with self.log_path.open("ab") as log:
-            command = self.namespace.command(BIN / "hnbgw", "-c", self.config_path)
-            self.process = subprocess.Popen(command, stdin=subprocess.DEVNULL, stderr=log)
-        self.loop.wait(lambda: self._starts() > starts, "the daemon to start", timeout=60)
-
-    def stop(self):
-        """It must end by itself on SIGTERM, with nothing for the sanitizers to report."""
-        process, self.process = self.process, None
-        if process:
-            process.send_signal(signal.SIGTERM)
-            self.loop.wait_for_exit(process)
-            assert process.returncode == 0, f"the daemon's log ends:\n{self.log[-4000:]}"
-        assert not SANITIZER_REPORT.search(self.log)
-
-    def kill(self):
-        process, self.process = self.process, None
-        if process:
-            process.kill()
-            process.wait()
+class Managed:
+    """A gateway as hnbgwctl sees it. Subclasses have `loop` and `socket_path`."""
 
     def ctl(self, *words, check=True, **options):
         """Runs hnbgwctl. With check=False it may fail."""
@@ -116,6 +70,57 @@ class Daemon:
         yield
         self.loop.wait(lambda: read() >= before + count, f"{name} to rise by {count}")
         assert read() == before + count
+
+
+class Daemon(Managed):
+    def __init__(self, namespace, config):
+        self.namespace, self.loop = namespace, namespace.loop
+        # Not pytest's tmp_path, which is too long for a socket's name.
+        self.folder = Path(self.loop.cleanup.enter_context(tempfile.TemporaryDirectory()))
+        self.socket_path = self.folder / "ctl.sock"
+        self.config_path = self.folder / "hnbgw.yaml"
+        self.log_path = self.folder / "hnbgw.log"
+        self.log_path.touch()
+        self.process = None
+        self.configure(config)
+        self.loop.tickers.append(self._check_alive)
+        self.loop.cleanup.callback(lambda: print(self.log))
+        self.loop.cleanup.callback(self.kill)
+
+    @property
+    def log(self):
+        return self.log_path.read_text(errors="replace")
+
+    def configure(self, config):
+        """Writes the file. JSON is YAML in flow style."""
+        management = {"socket": str(self.socket_path)} | config.get("management", {})
+        self.config = (
+            {"state_dir": str(self.folder / "state")} | config | {"management": management}
+        )
+        Path(self.config["state_dir"]).mkdir(exist_ok=True)
+        self.config_path.write_text(json.dumps(self.config, indent=1))
+
+    def start(self):
+        starts = self._starts()
+        with self.log_path.open("ab") as log:
+            command = self.namespace.command(BIN / "hnbgw", "-c", self.config_path)
+            self.process = subprocess.Popen(command, stdin=subprocess.DEVNULL, stderr=log)
+        self.loop.wait(lambda: self._starts() > starts, "the daemon to start", timeout=60)
+
+    def stop(self):
+        """It must end by itself on SIGTERM, with nothing for the sanitizers to report."""
+        process, self.process = self.process, None
+        if process:
+            process.send_signal(signal.SIGTERM)
+            self.loop.wait_for_exit(process)
+            assert process.returncode == 0, f"the daemon's log ends:\n{self.log[-4000:]}"
+        assert not SANITIZER_REPORT.search(self.log)
+
+    def kill(self):
+        process, self.process = self.process, None
+        if process:
+            process.kill()
+            process.wait()
 
     def expect_log(self, pattern):
         return self.loop.wait(lambda: re.search(pattern, self.log), f"{pattern!r} in the log")

@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 from .loop import Loop
+from .machine import install_examples
 from .network import Network
 from .site import BACKEND, Site, default_config, merged
 from .values import CS, PS
@@ -66,6 +67,12 @@ def anchor(start, backend):
 @pytest.fixture(params=[CS, PS], ids=["cs", "ps"])
 def domain(request):
     return request.param
+
+
+@pytest.fixture(scope="session")
+def examples(tmp_path_factory):
+    """What `make install` puts in share/hnbgw, for a Machine."""
+    return install_examples(tmp_path_factory.mktemp("examples"))
 
 
 @pytest.fixture

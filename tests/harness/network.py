@@ -57,6 +57,7 @@ class Namespace:
         self.path = f"/proc/{os.getpid()}/fd/{self.handle}"
         self.addresses = set()
         self.sysctl("ipv6/conf/default/accept_dad", 0)
+        self.ip("link set lo up")
 
     @contextlib.contextmanager
     def entered(self):
@@ -89,6 +90,13 @@ class Namespace:
     def ip(self, *commands):
         self.configure("ip", "-batch", "-", script="\n".join(commands) + "\n")
 
+    def cable(self, interface, outside, far_end="eth0"):
+        self.ip(f"link add {interface} up type veth peer name {far_end} netns {outside.path}")
+        outside.ip(f"link set {far_end} up")
+        # XDP sees the checksums that a sender leaves unfinished, and can only send to a veth
+        # whose other end polls, as it does with GRO.
+        outside.configure("ethtool", "-K", far_end, "tx", "off", "gro", "on")
+
     def claim(self, address, interface="eth0"):
         if address not in self.addresses:
             self.ip(f"address add {with_prefix(address)} dev {interface}")
@@ -116,6 +124,39 @@ class Namespace:
         return sock
 
 
+class Switch(Namespace):
+    """Its own interface is eth0, and each port is named after the Machine on it."""
+
+    def __init__(self, loop, address=None):
+        super().__init__(loop)
+        self.ip("link add eth0 address 02:00:00:00:00:fe up type bridge")
+        self.configure("ethtool", "-K", "eth0", "tx", "off")
+        if address:
+            self.claim(address)
+
+    def plug(self, host, interface, address):
+        host.cable(interface, self, host.name)
+        host.claim(address, interface)
+        self.mend(host)
+
+    def unplug(self, host):
+        self.ip(f"link set {host.name} down")
+
+    def silence(self, host):
+        """The host keeps its carrier."""
+        self.ip(f"link set {host.name} nomaster")
+
+    def isolate(self, host):
+        """Hosts that are isolated hear the switch, but not each other."""
+        self.ip(f"link set {host.name} type bridge_slave isolated on")
+
+    def mend(self, host):
+        self.ip(
+            f"link set {host.name} master eth0 up",
+            f"link set {host.name} type bridge_slave isolated off",
+        )
+
+
 class Network:
     """
     access (eth0) -- (acc0) gateway (core0) -- (eth0) core
@@ -123,29 +164,19 @@ class Network:
     With one port, access and core are one namespace, behind the gateway's acc0.
     """
 
-    def __init__(self, loop, ports=2):
+    def __init__(self, loop, ports=2, access=None):
         self.loop = loop
         self.gateway = Namespace(loop)
-        self.access = Namespace(loop)
+        self.access = access or Namespace(loop)
         self.core = Namespace(loop) if ports == 2 else self.access
         self.access_interface = "acc0"
         self.core_interface = "core0" if ports == 2 else "acc0"
-        self.gateway.ip("link set lo up")
-        self._cable(self.access_interface, self.access)
+        self.gateway.cable(self.access_interface, self.access)
         if ports == 2:
-            self._cable(self.core_interface, self.core)
+            self.gateway.cable(self.core_interface, self.core)
 
     def plug_in(self, interface, outside):
         """Makes a tap device of the gateway's the outside's eth0, in place of the veth."""
         outside.ip("link delete eth0")
         self.gateway.ip(f"link set {interface} netns {outside.path}")
         outside.ip(f"link set {interface} name eth0 address 02:00:00:00:00:fe txqueuelen 8192 up")
-
-    def _cable(self, interface, outside):
-        self.gateway.ip(
-            f"link add {interface} up type veth peer name eth0 netns {outside.path}",
-        )
-        outside.ip("link set lo up", "link set eth0 up")
-        # XDP sees the checksums that a sender leaves unfinished, and can only send to a veth
-        # whose other end polls, as it does with GRO.
-        outside.configure("ethtool", "-K", "eth0", "tx", "off", "gro", "on")

@@ -32,6 +32,7 @@ from sim.testbed.sctp_packets import (
 from .network import family
 
 UDP_PORT = 9899
+HEARTBEAT_INFO = 1
 FRAGMENT_SIZE = 1200
 WINDOW = 1 << 20
 STREAMS = 16
@@ -118,10 +119,10 @@ class Association:
         if wait:
             self.loop.wait(lambda: self.state != "opening", f"an association with {self.address}")
 
-    def restart(self):
+    def restart(self, wait=True):
         """Comes back from the same address and port, with all state lost (RFC 9260 5.2.2)."""
         self._reset()
-        self.open()
+        self.open(wait)
 
     def vanish(self):
         """Loses power: nothing is sent or answered any more."""
@@ -135,6 +136,9 @@ class Association:
     def resume(self):
         self.stalled = False
         self._acknowledge()
+
+    def heartbeat(self):
+        self.transmit(chunk(HEARTBEAT, chunk(0, b"anyone there", HEARTBEAT_INFO)))
 
     def abort(self):
         self.transmit(chunk(ABORT))

@@ -82,13 +82,10 @@ class Site:
         self.network, self.loop, self.config = network, network.loop, config
         self.access_address = config["access"]["addresses"][0]
         self.core_address = config["core"]["addresses"][0]
-        for side in (config["access"], config["core"]):
-            for address in side["addresses"]:
-                network.gateway.claim(address, side["interface"])
         self.stack = functools.cache(self._stack)
         self.gtpu_port = functools.cache(media.GtpuPort)
         self.cell_numbers = itertools.count(1)
-        self.gateway = Daemon(network.gateway, config)
+        self.gateway = self._install_gateway()
         self.core = Core(self.loop, config["core"], self._stp_stack)
         self.link = next(iter(self.core.links), None)
         self.msc = next(iter(self.core.mscs), None)
@@ -97,11 +94,21 @@ class Site:
             if settings.get("role") != "listen":
                 peer.listen()
 
+    def _install_gateway(self):
+        for side in (self.config["access"], self.config["core"]):
+            for address in side["addresses"]:
+                self.network.gateway.claim(address, side["interface"])
+        return Daemon(self.network.gateway, self.config)
+
     def _stack(self, namespace, address):
         return sctp.Stack(namespace, address, self.config["transport"])
 
     def _stp_stack(self, address, number):
         return self.stack(self.network.core, address or self.core_host(STP_HOST + number))
+
+    def reconfigure(self, **sections):
+        """Merges them into the gateway's file."""
+        self.gateway.configure(merged(self.gateway.config, sections))
 
     def access_host(self, host):
         return access_address(host, 6 if ":" in self.access_address else 4)

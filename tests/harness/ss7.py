@@ -11,7 +11,7 @@ from pycrate_mobile import M3UA, SCCP
 
 from .message import Message, Protocol
 
-SSN_MANAGEMENT, SSN_RANAP, SSN_RNSAP, SSN_PCAP = 1, 142, 143, 249
+SSN_MANAGEMENT, SSN_RANAP = 1, 142
 RETURN_ON_ERROR = 0x80  # in ProtocolClass
 
 

@@ -39,9 +39,9 @@ def _hide_extended_registers():
 
 
 class Guest:
-    """Its interface vec0 is a tap of the namespace. It can write only to `folder` and /run."""
+    """Its interfaces vec0... are taps of the namespace. It can write only to `folder` and /run."""
 
-    def __init__(self, namespace, tap):
+    def __init__(self, namespace, *taps):
         self.loop = namespace.loop
         self.folder = Path(self.loop.cleanup.enter_context(tempfile.TemporaryDirectory()))
         self.console = self.folder / "console.log"
@@ -61,7 +61,7 @@ class Guest:
             "con=null",
             "con0=fd:0,fd:1",
             "quiet",
-            f"vec0:transport=tap,ifname={tap}",
+            *(f"vec{number}:transport=tap,ifname={tap}" for number, tap in enumerate(taps)),
         )
         with self.console.open("wb") as console:
             self.process = subprocess.Popen(

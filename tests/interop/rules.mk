@@ -5,8 +5,7 @@ TEST_PACKAGES += user-mode-linux kmod osmo-stp osmo-hlr osmo-msc osmo-mgw osmo-s
 
 .PHONY: interop interop-lab interop-programs
 
-# Namespaces and XDP need root.
-INTEROP_PYTHON = $(if $(filter 0,$(shell id -u)),,sudo) env PYTHONPATH=tests $(PYTHON) -B
+INTEROP_PYTHON = $(SUDO) env PYTHONPATH=tests $(PYTHON) -B
 
 interop-programs: deps
 	@$(MAKE) $(JOBS) all

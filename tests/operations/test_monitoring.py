@@ -3,10 +3,8 @@
 import re
 
 from harness import rab
-from harness.daemon import BIN, ROOT
+from harness.daemon import BIN, INSTALLED, ROOT
 from harness.metrics import MANAGEMENT, http_get, samples
-
-INSTALLED = ROOT / "host/install"
 
 
 def test_outcomes_and_latencies_are_counted_and_every_shipped_query_has_its_metrics(start):

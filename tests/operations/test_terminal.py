@@ -8,7 +8,6 @@ import pytest
 
 from harness import pcrf
 from harness.daemon import BIN
-from harness.site import merged
 
 
 class Terminal:
@@ -118,7 +117,7 @@ def test_doctor_passes_a_sound_host_and_names_each_fault(prepare, monkeypatch):
     assert "ip link set acc0 mtu 1500" in found["MTU"]["remedy"]
 
     def change(**sections):
-        site.gateway.configure(merged(site.gateway.config, sections))
+        site.reconfigure(**sections)
         return doctor(site)
 
     assert "XDP mode" in change(core={"interface": "lo"})

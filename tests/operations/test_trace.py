@@ -7,6 +7,7 @@ import subprocess
 from harness import values
 from harness.asn1 import hnbap, ranap
 from harness.daemon import BIN
+from harness.hnbap_values import common_id, tmsi
 from harness.values import PS
 
 FIELDS = ["frame.interface_name", "ip.src", "ipv6.src", "_ws.col.Info", "_ws.expert.message"]
@@ -66,17 +67,13 @@ def test_a_subscriber_that_the_core_names_later_is_traced_from_its_start(start, 
     site.gateway.ctl("trace", "start", "--imsi", imsi, "--output", path)
     cell = site.cell()
     for number, named in enumerate(("001010000000007", imsi)):
-        identity = ("tMSILAI", {"tMSI": (0x1000 + number, 32), "lAI": hnbap_area()})
-        connection = site.connect(cell.register_ue(identity), PS, nas=values.attach_request(7))
-        connection.downlink(ranap.CommonID(PermanentNAS_UE_ID=values.imsi(named)))
+        ue = cell.register_ue(tmsi(0x1000 + number))
+        connection = site.connect(ue, PS, nas=values.attach_request(7))
+        connection.downlink(common_id(named))
     site.gateway.ctl("trace", "stop")
     packets = read(site, path)
     expect_summaries(packets, "access", "UE_REGISTER_ACCEPT", "InitialUE", "CommonID")
     expect_summaries(packets, "core", "InitialUE", "CC", "CommonID")
-
-
-def hnbap_area():
-    return {"pLMNID": values.plmn(), "lAC": b"\0\1"}
 
 
 def test_one_cell_from_its_rejection_on(site, tmp_path):

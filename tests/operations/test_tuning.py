@@ -3,11 +3,7 @@
 import json
 import signal
 
-from harness.site import merged, msc
-
-
-def rewrite(site, **sections):
-    site.gateway.configure(merged(site.gateway.config, sections))
+from harness.site import msc
 
 
 def value(site, key):
@@ -61,7 +57,9 @@ def test_weights_and_draining_steer_new_subscribers(start):
 
 def test_a_reload_applies_what_it_can_and_names_the_rest(site):
     call = site.call()
-    rewrite(site, rnc_id=24, limits={"ues_per_cell": 7}, core={"msc": [msc(0, weight=5), msc(1)]})
+    site.reconfigure(
+        rnc_id=24, limits={"ues_per_cell": 7}, core={"msc": [msc(0, weight=5), msc(1)]}
+    )
     expected = {
         "rnc_id": ("23", "24", True),
         "core.msc": ("msc0", "msc0,msc1", True),
@@ -76,14 +74,14 @@ def test_a_reload_applies_what_it_can_and_names_the_rest(site):
     assert [alarm["alarm"] for alarm in site.gateway.show("alarms")] == ["restart_needed"]
     call.check()
 
-    rewrite(site, limits={"ues_per_cell": 8})
+    site.reconfigure(limits={"ues_per_cell": 8})
     site.gateway.process.send_signal(signal.SIGHUP)
     site.gateway.expect_log("SIGHUP: config reload of .* done")
     assert value(site, "limits.ues_per_cell") == "8"
 
 
 def test_a_bad_file_changes_nothing_and_names_its_line_and_key(site):
-    rewrite(site, limits={"ues_per_cell": 7}, timers={"ue_idle": "soon"})
+    site.reconfigure(limits={"ues_per_cell": 7}, timers={"ue_idle": "soon"})
     line = site.gateway.config_path.read_text().splitlines().index('  "ue_idle": "soon"') + 1
     for command in ("check", "diff", "reload", "save"):
         assert f"hnbgw.yaml:{line}: timers.ue_idle: expected" in refusal(site, "config", command)
@@ -149,6 +147,15 @@ def test_save_changes_only_what_was_set(prepare):
     assert changes(site, "config", "diff").keys() == {"rnc_id", "limits.cells"}
 
 
+def test_save_refuses_a_key_whose_node_has_left_the_file(start):
+    site = start(core={"msc": [msc(0), msc(1)]})
+    site.gateway.ctl("set", "core.msc.msc1.weight", 3)
+    site.reconfigure(core={"msc": [msc(0)]})
+    before = site.gateway.config_path.read_text()
+    assert "msc1" in refusal(site, "config", "save")
+    assert site.gateway.config_path.read_text() == before
+
+
 def test_the_back_end_changes_with_calls_up(site, domain):
     call = site.call(domain=domain)
     for backend in ("xdp", "software", "xdp"):
@@ -166,7 +173,7 @@ def test_the_back_end_changes_with_calls_up(site, domain):
 def test_a_back_end_that_cannot_start_changes_nothing(site):
     call = site.call()
     site.network.gateway.ip("link set core0 down", "link set core0 name other", "link set other up")
-    rewrite(site, user_plane={"backend": "xdp"}, limits={"ues_per_cell": 7})
+    site.reconfigure(user_plane={"backend": "xdp"}, limits={"ues_per_cell": 7})
     assert "core0" in refusal(site, "config", "reload")
     assert value(site, "user_plane.backend") == "software"
     assert value(site, "limits.ues_per_cell") == "4096"

@@ -6,10 +6,9 @@ import subprocess
 from urllib.parse import quote
 
 from harness import values
-from harness.daemon import ROOT
+from harness.daemon import INSTALLED
 from harness.metrics import MANAGEMENT, http_get
 
-INSTALLED = ROOT / "host/install"
 PORT = 9090
 
 

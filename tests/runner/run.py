@@ -100,7 +100,8 @@ def pytest():
     tally = Tally()
     JUNIT_REPORT.unlink(missing_ok=True)
     # Namespaces, raw sockets and XDP need root.
-    sudo = ["sudo", "--preserve-env=CI,HNBGW_CAPTURES"] if os.geteuid() else []
+    kept = ",".join(["CI", *(name for name in os.environ if name.startswith("HNBGW_"))])
+    sudo = ["sudo", f"--preserve-env={kept}"] if os.geteuid() else []
     # One worker more than cores, since a test spends part of its time waiting for the kernel.
     options = ["-q", f"-n{CORES + 1}", "--durations=5", f"--junitxml={JUNIT_REPORT}"]
     result = subprocess.run([*sudo, sys.executable, "-B", "-m", "pytest", *options, "tests"])
