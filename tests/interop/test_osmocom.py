@@ -77,6 +77,18 @@ def test_service_resumes_after_the_stp_restarts(lab, gateway):
     Handsets(lab).run("location-update")
 
 
+def test_a_successor_on_the_same_port_replaces_a_killed_gateway_at_the_stp(lab, start_gateway):
+    """As in a takeover. The STP never hears that the first has gone."""
+    link = {"name": "stp", "addresses": [STP_ADDRESS], "local_port": 2905}
+    first = start_gateway(core={"links": [link]})
+    expect_nodes(first, msc="ready", sgsn="ready")
+    first.kill()
+    successor = start_gateway(core={"links": [link]})
+    expect_nodes(successor, msc="ready", sgsn="ready")
+    assert successor.show("counters")["m3ua_links_lost"] == 0
+    Handsets(lab).run("location-update")
+
+
 def test_an_msc_that_dies_is_noticed_through_the_stp_and_reset_when_it_is_back(lab, gateway):
     lab.kill("msc")
     expect_nodes(gateway, msc="unreachable", sgsn="ready")
