@@ -1,4 +1,5 @@
 #   make install [PREFIX=/usr/local] [DESTDIR=]   and uninstall, which keeps the configuration
+#   make install-examples                         only what goes to PREFIX/share/hnbgw
 #   make manual                                   the manual pages, in build/man
 #   make deb                                      a Debian package, in build/deb
 
@@ -14,7 +15,7 @@ REFERENCES := build/doc/cli-reference.md build/doc/configuration-reference.md
 MAN_PAGES := $(addprefix build/man/,hnbgw.8 hnbgwctl.1 hnbgw.yaml.5 hnbgw-sim.1)
 PROGRAMS += $(if $(SANITIZE),,$(REFERENCES))
 
-.PHONY: install uninstall manual deb
+.PHONY: install install-examples uninstall manual deb
 
 build/doc/cli-reference.md: build/bin/hnbgwctl
 	@mkdir -p $(@D) && $< --list-commands >$@
@@ -43,18 +44,24 @@ put = install -d '$(DESTDIR)$(2)' && install -m $(1) -t '$(DESTDIR)$(2)' $(3)
 # $(call put_as,SOURCE,PATH): with the paths of this installation filled in.
 put_as = install -d '$(DESTDIR)$(dir $(2))' && \
 	sed 's|@PREFIX@|$(PREFIX)|g; s|@SYSCONFDIR@|$(SYSCONFDIR)|g' $(1) >'$(DESTDIR)$(2)' && \
-	chmod 644 '$(DESTDIR)$(2)'
+	chmod $$([ -x $(1) ] && echo 755 || echo 644) '$(DESTDIR)$(2)'
 
 INSTALLED_PROGRAMS := hnbgw hnbgwctl hnbgw-sim
 INSTALLED_CONFIG = $(SYSCONFDIR)/hnbgw/hnbgw.yaml
 installed_page = $(PREFIX)/share/man/man$(subst .,,$(suffix $(1)))/$(notdir $(1))
 
+EXAMPLES := $(addprefix host/install/,hnbgw.yaml alerts.yml dashboard.json) \
+	$(filter-out %/__pycache__,$(wildcard host/install/failover/* host/install/security-gateway/*))
+
+install-examples:
+	@$(foreach file,$(EXAMPLES),\
+		$(call put_as,$(file),$(file:host/install/%=$(PREFIX)/share/hnbgw/%)) &&) true
+
 # Plug-ins are installed as far as they were built.
-install: all manual
+install: all manual install-examples
 	@$(call put,755,$(PREFIX)/bin,$(addprefix build/bin/,$(INSTALLED_PROGRAMS)))
 	@for plugin in build/bin/libhnbgw-*.so; do \
 		[ ! -e $$plugin ] || { $(call put,644,$(PREFIX)/lib/hnbgw,$$plugin); } || exit; done
-	@$(call put,644,$(PREFIX)/share/hnbgw,$(addprefix host/install/,hnbgw.yaml alerts.yml dashboard.json))
 	@$(call put,644,$(PREFIX)/share/doc/hnbgw,README.md $(REFERENCES))
 	@$(call put,644,$(PREFIX)/share/doc/hnbgw/docs,$(wildcard docs/*.*))
 	@$(foreach page,$(MAN_PAGES),$(call put_as,$(page),$(call installed_page,$(page))) &&) true

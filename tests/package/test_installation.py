@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from harness.daemon import ROOT
+from harness.daemon import INSTALLED, ROOT
 
 FIRST_CALL = Path(__file__).with_name("first-call")
 
@@ -55,7 +55,8 @@ def test_the_package_installs_carries_a_call_as_its_user_and_goes_again(deb, tmp
         chroot root sh -euc '
             dpkg -i /run/hnbgw.deb
             test ! -e /etc/systemd/system/multi-user.target.wants/hnbgw.service
-            systemd-analyze verify hnbgw.service
+            systemd-analyze verify hnbgw.service /usr/share/hnbgw/failover/hnbgw-mirror.service
+            /usr/share/hnbgw/failover/mirror.py --help
             install -d -o hnbgw -g hnbgw /run/hnbgw /var/lib/hnbgw
             ip link set lo up
             setpriv --reuid=hnbgw --regid=hnbgw --init-groups /run/first-call /etc/hnbgw/hnbgw.yaml
@@ -71,6 +72,15 @@ def test_a_small_installation_needs_no_plug_ins_libraries(deb, unpacked):
     assert not re.search("rte|dpdk|xrt|fdcore", run("dpkg-deb", "-f", deb, "Depends"))
     assert "libfdcore" in run("dpkg-deb", "-f", deb, "Suggests")
     assert (unpacked / "usr/lib/hnbgw/libhnbgw-diameter.so").exists()
+
+
+def test_the_examples_are_there_with_their_paths_and_modes(unpacked):
+    sources = [*INSTALLED.glob("failover/*.*"), INSTALLED / "failover/role"]
+    for source in [*sources, *INSTALLED.glob("security-gateway/*")]:
+        example = unpacked / "usr/share/hnbgw" / source.relative_to(INSTALLED)
+        text = source.read_text().replace("@PREFIX@", "/usr").replace("@SYSCONFDIR@", "/etc")
+        assert example.read_text() == text
+        assert os.access(example, os.X_OK) == os.access(source, os.X_OK)
 
 
 def test_the_units_capabilities_suffice_for_raw_sctp_and_xdp(unpacked, prepare):
