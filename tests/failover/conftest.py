@@ -4,14 +4,15 @@ from failover.pair import Pair
 
 
 @pytest.fixture
-def backend():
-    return "software"
+def sections():
+    """Of both hosts' configuration. A test may parametrize it."""
+    return {}
 
 
 @pytest.fixture
-def installed(loop, examples, backend):
+def installed(loop, examples, sections):
     """A Pair on which nothing runs yet."""
-    pair = Pair(loop, examples, user_plane={"backend": backend})
+    pair = Pair(loop, examples, **sections)
     yield pair
     pair.check_sanitizers()
 

@@ -4,6 +4,7 @@ import pytest
 
 from harness.asn1 import hnbap
 from harness.network import access_address, core_address
+from harness.ss7 import m3ua
 from harness.values import PS
 
 IMSI = "001010000000001"
@@ -26,7 +27,7 @@ def expect_nothing_held(host):
     assert host.ctl("show", "status", check=False).returncode == 1
 
 
-@pytest.mark.parametrize("backend", ["xdp"])
+@pytest.mark.parametrize("sections", [{"user_plane": {"backend": "xdp"}}], ids=["xdp"])
 def test_after_kill_9_the_standby_serves_with_the_last_change_and_can_hand_back(pair):
     first, second = pair.gateway, pair.standby
     cell, blocked = pair.provisioned_cell("early"), pair.provisioned_cell("blocked")
@@ -95,6 +96,7 @@ def test_a_standby_with_a_dead_link_disturbs_nothing_and_later_replaces_a_dead_h
     expect_service(pair, cell)
 
 
+@pytest.mark.parametrize("sections", [{"timers": {"m3ua_heartbeat": "2s"}}], ids=["brisk"])
 def test_after_a_split_brain_one_host_serves_and_the_others_changes_are_set_aside(pair):
     cell = pair.provisioned_cell("common")
     pair.gateway.expect_mirrored()
@@ -115,6 +117,11 @@ def test_after_a_split_brain_one_host_serves_and_the_others_changes_are_set_asid
     assert identities(first) == ["common", "on first"]
     (kept,) = second.set_aside()
     assert second.stored_cells(kept) == ["common", "on second", "on second too"]
+
+    # If the other took its link, only the lack of answers to its heartbeats tells the first.
+    heard = pair.link.history
+    heard.clear()
+    pair.loop.wait(lambda: any(each.kind is m3ua.BEAT for each in heard), "a live link", 60)
     first.expect_status(nodes_ready=2)
     cell.association.restart()
     cell.register()
@@ -135,5 +142,6 @@ def test_service_comes_back_after_a_reload_of_keepalived_and_after_a_failed_star
     expect_service(pair, cell)
 
     pair.gateway.signal("keepalived", "TERM")
-    pair.loop.wait(lambda: pair.gateway.role == "standby", "the gateway to end with keepalived")
+    pair.loop.wait(lambda: pair.gateway.log("hnbgw").endswith("stopped\n"), "the gateway to end")
+    assert pair.gateway.role == "standby"
     expect_nothing_held(pair.gateway)
