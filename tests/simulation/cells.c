@@ -209,6 +209,7 @@ static void ask_to_relocate(struct actor *actor)
 	struct message required = about(actor, IU_RELOCATION_REQUIRED);
 
 	required.cell_id = cell_identity_of(pick_cell(actor->world));
+	required.target_rnc_id = required.rnc_id;
 	required.iu_instances = open[DOMAIN_CS] + open[DOMAIN_PS];
 	for (actor->domain = DOMAIN_CS; actor->domain < DOMAIN_COUNT; actor->domain++) {
 		if (open[actor->domain])
