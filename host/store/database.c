@@ -213,7 +213,7 @@ static bool copy_file(struct database *copy, struct error *error)
 
 		sqlite3_backup *backup = sqlite3_backup_init(copy->sqlite, "main", file, "main");
 
-		result = sqlite3_backup_step(backup, -1);
+		result = backup ? sqlite3_backup_step(backup, -1) : sqlite3_errcode(copy->sqlite);
 		sqlite3_backup_finish(backup);
 	}
 	sqlite3_close(file);

@@ -54,19 +54,12 @@ class Strongswan:
         self.shell = lambda *lines: shell(exports, *lines)
         (folder / "charon.log").touch()
         loop.cleanup.callback(lambda: print(f"== {folder.name}\n{self.log[-8000:]}"))
-        self.start()
+        self.shell("charon-systemd &")
+        loop.wait(lambda: "charon.vici" in self.shell("ls /run"), "charon to start", 60)
 
     @property
     def log(self):
         return (self.folder / "charon.log").read_text(errors="replace")
-
-    def start(self):
-        self.shell("rm -f /run/charon.vici", "charon-systemd &", "echo $! >/run/charon.spawned")
-        self.loop.wait(lambda: self.shell("ls /run").count("charon.vici"), "charon to start", 60)
-
-    def kill(self):
-        self.shell("kill -KILL $(cat /run/charon.spawned)")
-        self.loop.wait(lambda: "ipsec0" not in self.shell("ip link"), "charon to end")
 
     def trust(self, authority):
         shutil.copy(authority.path, self.folder / "x509ca")

@@ -78,11 +78,11 @@ def test_a_cell_gets_its_own_address_whatever_it_asks_for(secured):
     second.dial(asks_for=FIRST, sends_from="198.19.0.0/16")
     assert second.inner_address == SECOND
 
-    # After a loss of power, while the security gateway still holds the old tunnel.
-    second.ike.kill()
-    second.ike.start()
-    second.dial()
-    assert second.inner_address == SECOND
+    # From another outer address, while the security gateway still holds the old tunnel.
+    second.power_off()
+    moved = secured.premises("cell-2")
+    moved.dial()
+    assert moved.inner_address == SECOND
 
 
 def test_only_a_listed_name_from_the_cells_ca_gets_a_tunnel(secured):
