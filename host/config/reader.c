@@ -6,6 +6,7 @@
 #include "host/config/source.h"
 
 #define QUOTED_MAX 60
+#define NO_BREAK_SPACE "\xc2\xa0"
 
 struct reader {
 	struct config *config;
@@ -206,16 +207,29 @@ static bool read_scope(struct reader *reader, const struct scope *scope, const c
 	return true;
 }
 
+static size_t lines_before(const char *text, size_t offset)
+{
+	size_t count = 0;
+
+	for (size_t i = 0; i < offset && text[i]; i++)
+		count += text[i] == '\n';
+	return count;
+}
+
 static bool fail_syntax(const struct source *source, const yaml_parser_t *parser, const char *text)
 {
+	/* As in text from a web page. The parser stumbles only lines later. */
+	const char *false_space = strstr(text, ":" NO_BREAK_SPACE);
 	const char *start = text;
 	size_t line = parser->problem_mark.line;
 
-	if (parser->error == YAML_READER_ERROR) {
-		line = 0;
-		for (size_t i = 0; i < parser->problem_offset && text[i]; i++)
-			line += text[i] == '\n';
-	}
+	if (parser->error == YAML_READER_ERROR)
+		line = lines_before(text, parser->problem_offset);
+	if (false_space && lines_before(text, false_space - text) <= line)
+		return FAIL(source->error,
+			    "%s:%zu: not valid YAML: expected a space after ':', found a no-break "
+			    "space",
+			    source->file, lines_before(text, false_space - text) + 1);
 	for (size_t i = 0; i < line && strchr(start, '\n'); i++)
 		start = strchr(start, '\n') + 1;
 

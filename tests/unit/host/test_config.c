@@ -135,6 +135,7 @@ static const char *const mistakes[][2] = {
 	{ TOP "rnc_id: 5", ":3: rnc_id: expected only once, but it is also on line 1" },
 	{ TOP "access:\n\taddresses: [1.2.3.4]", ":4: not valid YAML: expected spaces" },
 	{ TOP "access: {addresses: [1.2.3.4}", ":3: not valid YAML" },
+	{ "rnc_id:\u00a023\nplmn: 001-01", ":1: not valid YAML: expected a space after ':'" },
 	{ TOP "# B\xfcro", "line 3: the byte 0xfc is not UTF-8" },
 	{ TOP "access: {addresses: [0.0.0.0]}", ":3: access.addresses[0]: expected an IPv4" },
 	{ TOP "access: {addresses: ['::']}", "no wildcard" },
