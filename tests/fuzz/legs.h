@@ -1,4 +1,4 @@
-/* A small user plane, with a leg of each sort. seeds.py knows its numbers. */
+/* A small user plane, with a leg of each sort. seeds/packets.py knows its numbers. */
 #pragma once
 
 #include "dataplane/leg.h"

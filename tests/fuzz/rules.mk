@@ -10,8 +10,8 @@ FUZZED_SOURCES = $(call sources,tests/fuzz host/config host/management drivers/s
 	host/store/identity.c host/sctp/packet.c host/diameter/avps.c host/diameter/s15.c \
 	$(addprefix host/cli/,arguments.c completion.c csv_read.c csv_rows.c options.c) \
 	$(addprefix drivers/dpdk/plugin/,link_messages.c reassembly.c receive.c relay.c shortcut.c) \
-	drivers/core/relay.c sim/base/options.c sim/media/amr.c sim/nas/nas.c sim/nas/sms.c \
-	sim/peers/diameter.c sim/replay/script.c
+	drivers/core/relay.c $(wildcard sim/base/option*.c) sim/media/amr.c sim/nas/nas.c \
+	sim/nas/sms.c sim/peers/diameter.c sim/replay/script.c
 UNFUZZED_OBJECTS = $(patsubst %.c,build/obj/%.o,$(filter-out %/main.c $(FUZZED_SOURCES),\
 	$(call sources,tests/simulation drivers/dpdk/plugin)))
 

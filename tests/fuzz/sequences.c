@@ -4,11 +4,13 @@
  */
 #include <stdlib.h>
 
+#include "control/operations/trace.h"
 #include "tests/fuzz/input.h"
 #include "tests/fuzz/small_world.h"
 #include "tests/fuzz/targets.h"
 
 #define CENTRE 1
+#define OTHER_LINKS 2	      /* after those of the world */
 #define MODEL_MESSAGE_MAX 240 /* fits any SCCP message that the models make */
 
 struct step {
@@ -107,6 +109,27 @@ static void link_sends(const struct step *step)
 	wire_send(step->world, &step->world->links[step->who % LINKS], PPID_M3UA, step->piece);
 }
 
+static association_id association_of_link(unsigned link)
+{
+	return 1 + SMALL_WORLD_CELLS + link; /* after those of Iurh */
+}
+
+static void other_link_sends(const struct step *step)
+{
+	struct world *world = step->world;
+	unsigned link = LINKS + step->who % OTHER_LINKS;
+	bool *is_open = &world->unwired_is_open[association_of_link(link)];
+
+	if (!*is_open && (world->link_is_dialled[link] ||
+			  world->settings->core.links[link].role == LINK_LISTEN)) {
+		*is_open = true;
+		world->link_is_dialled[link] = false;
+		gateway_link_up(world->gateway, link, association_of_link(link), 2);
+	}
+	if (*is_open)
+		gateway_link_message(world->gateway, link, step->piece);
+}
+
 static void node_sends_ranap(const struct step *step)
 {
 	if (step->piece.size <= MODEL_MESSAGE_MAX)
@@ -136,7 +159,23 @@ static void centre_sends(const struct step *step)
 	gateway_centre_data(step->world->gateway, CENTRE, step->piece);
 }
 
-/* seeds.py has them in the same order. */
+static void take_traced(void *context, const struct traced_message *message)
+{
+	(void)context;
+	touch(message->bytes);
+}
+
+static void trace_starts(const struct step *step)
+{
+	const struct model_context *context = step->world->cells[cell_of(step)].contexts;
+
+	trace_stop(step->world->gateway);
+	trace_start(step->world->gateway,
+		    &(struct trace_filter){ .imsi = subscriber_imsi(context->subscriber) },
+		    take_traced, NULL);
+}
+
+/* seeds/scripts.py has them in the same order. */
 static const struct action {
 	void (*act)(const struct step *step);
 	bool takes_piece;
@@ -146,6 +185,7 @@ static const struct action {
 	{ pcrf_speaks, false },	    { message_is_damaged, true },   { cell_sends, true },
 	{ cell_sends_ranap, true }, { cell_sends_rna, true },	    { link_sends, true },
 	{ node_sends_ranap, true }, { peer_sends, true },	    { centre_sends, true },
+	{ other_link_sends, true }, { trace_starts, false },
 };
 
 static void take_step(struct step step, struct bytes *input)
@@ -167,6 +207,29 @@ static void take_step(struct step step, struct bytes *input)
 	check_state(step.world);
 }
 
+static void send_outsiders_away(struct world *world, const uint32_t *iurh_peers)
+{
+	world->calm = true;
+	gateway_set_lag(world->gateway, 0);
+	gateway_pcrf_reachable(world->gateway, true); /* ended sessions wait for it */
+	world_quieten(world);
+	for (unsigned i = 0; i < SMALL_WORLD_CELLS; i++)
+		gateway_access_down(world->gateway, ACCESS_IURH, iurh_peers[i]);
+	for (unsigned link = LINKS; link < LINKS + OTHER_LINKS; link++)
+		gateway_link_down(world->gateway, link);
+}
+
+/* Each node's last INFORMATION TRANSFER INDICATION is rightly kept, for cells that come later. */
+static void forget_shared_networks(struct gateway *gateway)
+{
+	for (struct node_pool *pool = gateway->node_pools;
+	     pool < gateway->node_pools + DOMAIN_COUNT; pool++) {
+		for (unsigned i = 0; i < pool->count; i++)
+			queue_clear(&gateway->queue_blocks,
+				    &pool->nodes[i].shared_network_information);
+	}
+}
+
 void fuzz_sequence(struct bytes input)
 {
 	static struct config config;
@@ -175,12 +238,8 @@ void fuzz_sequence(struct bytes input)
 
 	while (input.size)
 		take_step((struct step){ .world = world, .iurh_peers = iurh_peers }, &input);
-	world->calm = true;
-	gateway_set_lag(world->gateway, 0);
-	gateway_pcrf_reachable(world->gateway, true); /* ended sessions wait for it */
-	world_quieten(world);
-	for (unsigned i = 0; i < SMALL_WORLD_CELLS; i++)
-		gateway_access_down(world->gateway, ACCESS_IURH, iurh_peers[i]);
+	send_outsiders_away(world, iurh_peers);
+	forget_shared_networks(world->gateway);
 	world_empty(world);
 	world_free(world);
 }

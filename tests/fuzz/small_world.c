@@ -16,6 +16,8 @@ const char small_world_file[] =
 	"  links:\n"
 	"    - {name: a, addresses: [198.19.0.2], routing_context: 1}\n"
 	"    - {name: b, addresses: [198.19.0.3], routing_context: 1}\n"
+	"    - {name: listening, role: listen}\n"
+	"    - {name: registering, addresses: [198.19.0.5]}\n"
 	"  msc: [{name: msc0, point_code: 1, nri: 0-511}, {name: msc1, point_code: 2}]\n"
 	"  sgsn: [{name: sgsn0, point_code: 3}, {name: sgsn1, point_code: 4, plmns: 001-02}]\n"
 	"  rnc: {name: rnc, point_code: 5, rnc_id: 7}\n"

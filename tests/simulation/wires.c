@@ -1,6 +1,7 @@
 /* The associations between the gateway and its peers. */
 #include <stdlib.h>
 
+#include "control/operations/trace.h"
 #include "tests/simulation/world.h"
 
 static bool push(struct wire *wire, struct channel *channel, uint32_t ppid, struct bytes message)
@@ -81,6 +82,8 @@ static void on_close(void *world, association_id association)
 
 	if (wire)
 		wire_cut(wire);
+	else if (association < FIRST_WIRED_ASSOCIATION)
+		((struct world *)world)->unwired_is_open[association] = false;
 }
 
 void wires_serve(struct host_ports *ports)
@@ -96,6 +99,9 @@ static void deliver(struct world *world, unsigned index, bool to_gateway)
 	struct bytes bytes = bytes_of(packet.data, packet.size);
 	unsigned cells = world->cell_count;
 
+	if (index >= cells && world->gateway->operations.tracer)
+		trace_core(world->gateway,
+			   &(struct traced_message){ !to_gateway, PPID_M3UA, .bytes = bytes });
 	if (to_gateway && index < cells)
 		gateway_access_message(world->gateway, ACCESS_IUH, world->cells[index].peer,
 				       packet.ppid, bytes);

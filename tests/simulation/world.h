@@ -17,6 +17,8 @@
 #define CORE_CONNECTIONS 512
 #define CHANNEL_DEPTH 256
 #define RAB_ID 1
+/* Associations below this belong to no wire, and swallow what they are sent. */
+#define FIRST_WIRED_ASSOCIATION (CELLS_MAX + LINKS)
 
 /* One direction of an association: in order, but as late as chance has it. */
 struct channel {
@@ -73,7 +75,8 @@ struct world {
 	unsigned cell_count;
 	struct model_cell *cells;
 	struct wire links[LINKS];
-	bool link_is_dialled[LINKS];
+	bool link_is_dialled[MAX_LINKS];
+	bool unwired_is_open[FIRST_WIRED_ASSOCIATION];
 	struct model_connection connections[CORE_CONNECTIONS];
 	uint32_t references;
 
@@ -98,9 +101,7 @@ void world_settle(struct world *world, uint64_t wait_ms);
 void world_empty(struct world *world);
 void world_free(struct world *world);
 
-/* wires.c. Associations below this belong to no wire, and swallow what they are sent. */
-#define FIRST_WIRED_ASSOCIATION (CELLS_MAX + LINKS)
-/* The cells' wires come first, then the links. */
+/* wires.c. The cells' wires come first, then the links. */
 struct wire *wire_at(struct world *world, unsigned index);
 association_id wire_new_association(struct world *world, unsigned index);
 void wire_send(struct world *world, struct wire *wire, uint32_t ppid, struct bytes message);
