@@ -70,11 +70,13 @@ static void read_message(struct msg **message)
 
 void fuzz_diameter(struct bytes input)
 {
+	static bool has_started;
 	struct fd_pei fault = { 0 };
 	struct msg *message = NULL;
 
-	if (!fd_g_config)
+	if (!has_started)
 		start();
+	has_started = true;
 	/* The library takes from the stream as much as the header says. */
 	if (input.size < sizeof(uint32_t) || load_be24(input.data + 1) > input.size)
 		return;

@@ -3,14 +3,11 @@
 
 #include "control/base/bytes.h"
 
-#define TARGETS(X)                                                                        \
-	X(hnbap)                                                                          \
-	X(adaptation)                                                                     \
-	X(ranap)                                                                          \
-	X(sabp)                                                                           \
-	X(ss7)                                                                            \
-	X(iuup) X(packet) X(dpdk) X(diameter) X(config) X(csv) X(management) X(simulator) \
-		X(sequence)
+/* clang-format off */
+#define TARGETS(X) \
+	X(hnbap) X(adaptation) X(ranap) X(sabp) X(ss7) X(iuup) X(packet) X(dpdk) X(diameter) \
+	X(config) X(csv) X(management) X(simulator) X(sequence)
+/* clang-format on */
 
 #define X(name) void fuzz_##name(struct bytes input);
 TARGETS(X)
