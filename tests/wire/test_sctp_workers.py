@@ -119,3 +119,14 @@ def test_an_oversize_message_is_a_counted_drop(start, size):
     with site.gateway.counting("sctp_oversize_messages"):
         cell.send(bytes(size), hnbap)
         cell.register_ue()
+
+
+def test_a_worker_that_takes_no_orders_is_replaced(start):
+    site = start(sctp={"workers": 1})
+    cell, stuck = site.cell(), workers(site)[1]
+    os.kill(stuck, signal.SIGSTOP)
+    cell.send(cell.register_request())
+    site.loop.wait(lambda: workers(site)[1] != stuck, "a new worker", timeout=90)
+    site.gateway.expect_log("SCTP worker 1 is stuck")
+    cell.association.expect_closed()
+    site.connect().check()

@@ -16,6 +16,15 @@ BACKLOG = 5000  # packets: far more than a burst, and more than a millisecond of
 
 
 @contextlib.contextmanager
+def stopped(site):
+    site.gateway.process.send_signal(signal.SIGSTOP)
+    try:
+        yield
+    finally:
+        site.gateway.process.send_signal(signal.SIGCONT)
+
+
+@contextlib.contextmanager
 def behind(site):
     """What is sent in the block reaches the daemon in the midst of a backlog on both sides."""
 
@@ -25,13 +34,10 @@ def behind(site):
                 association.stack.transmit(FOR_NO_PORT_OF_OURS, association.address)
 
     site.loop.settle()
-    site.gateway.process.send_signal(signal.SIGSTOP)
-    try:
+    with stopped(site):
         pile_up(BACKLOG)
         yield
         pile_up(BACKLOG // 10)
-    finally:
-        site.gateway.process.send_signal(signal.SIGCONT)
 
 
 def wait_until_caught_up(site, ue):
@@ -112,6 +118,52 @@ def test_cells_back_off_only_once_calls_are_being_refused(site):
         late.send(late.register_request())
     early.expect(hnbap.HNBRegisterAccept)
     assert 30 <= late.expect(hnbap.HNBRegisterReject, Cause=radio("overload")).BackoffTimer <= 60
+
+
+def test_a_core_that_is_slow_to_read_makes_the_gateway_refuse_new_work(site):
+    call, ue = site.connect(), site.cell().register_ue()
+    link, message = site.link.association, values.direct_transfer()
+    link.stall()
+    with site.gateway.rising(lambda: site.gateway.show("counters")["ranap_to_core"], 1200, "them"):
+        for _ in range(1200):
+            call.iuh.send(message)
+
+    def is_refused():
+        for _ in range(40):
+            link.stall()  # each is a sign of life
+        iuh = ue.connect()
+        ue.cell.round_trip()
+        return iuh.inbox
+
+    assert site.loop.wait(is_refused, "a refusal")[0].Cause == PROCESSING_OVERLOAD
+
+
+def test_media_that_software_cannot_keep_up_with_makes_it_refuse_new_work(start):
+    site = start(
+        backend="software",
+        transport="raw",
+        timers={"overload_lag": "1ms"},
+        user_plane={"first_port": 20000, "last_port": 20511},
+        limits={"bearers_per_connection": 256},
+    )
+    hog, ue = site.connect(), site.cell().register_ue()
+    end = hog.bearer().core.transport
+    hog.iu.send(rab.request([rab.setup_item(number, end) for number in range(1, 200)]))
+    hog.iuh.expect(ranap.RAB_AssignmentRequest)
+    sender = site.loop.cleanup.enter_context(site.network.access.socket(hog.cell.address, 0))
+
+    def is_refused():
+        with stopped(site):
+            for port in [*range(20000, 20400)] * 60:
+                sender.sendto(b"noise", (site.access_address, port))
+        for _ in range(20):
+            iuh = ue.connect()
+            ue.cell.round_trip()
+            if iuh.inbox:
+                break
+        return iuh.inbox
+
+    assert site.loop.wait(is_refused, "a refusal", timeout=60)[0].Cause == PROCESSING_OVERLOAD
 
 
 def test_nothing_is_refused_if_that_is_turned_off(start):
