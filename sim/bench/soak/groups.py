@@ -91,7 +91,9 @@ class Visit:
 class Group:
     def __init__(self, bed: Testbed, index: int, habits: Habits) -> None:
         self.bed, self.habits = bed, habits
-        districts = range(index * DISTRICTS_PER_GROUP, (index + 1) * DISTRICTS_PER_GROUP)
+        first = index * DISTRICTS_PER_GROUP
+        # Residents that fail come back as themselves: new subscribers would take fresh memory.
+        districts = range(first, first + (1 if habits.stays else DISTRICTS_PER_GROUP))
         self.commands = itertools.cycle([self.settle(district) for district in districts])
 
     def settle(self, district: int) -> list[str]:
