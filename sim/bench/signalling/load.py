@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import os
 import re
 import subprocess
 import time
@@ -35,6 +36,11 @@ def open_network() -> Network:
         raise TestbedError("this benchmark needs root, for network namespaces")
     add_cell_addresses(network, MORE_CELL_HOSTS)
     return network
+
+
+def take_priority() -> None:
+    """For this process and all that it starts, so that other work leaves their delays alone."""
+    os.sched_setscheduler(0, os.SCHED_RR, os.sched_param(2))
 
 
 def config_for(network: Network, backend: str = "software", **limits: int) -> Config:

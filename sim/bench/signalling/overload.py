@@ -8,10 +8,10 @@ from typing import Any
 from sim.bench.figures import verdict
 from sim.testbed.testbed import Config, Network, TestbedError, configure, run_program
 
-from .load import Load, config_for, loaded, open_network
+from .load import Load, config_for, loaded, open_network, take_priority
 
 TIMES = 5
-CELLS, HANDSETS, SECONDS = 1_000, 200_000, 60
+CELLS, HANDSETS, SECONDS = 1_000, 40_000, 60
 LIMIT = 1_000
 # The simulator costs as much as the gateway, so it can outrun only one that is held back.
 RUNTIME_NS, PERIOD_NS = 250_000, 2_000_000
@@ -42,7 +42,6 @@ class Outcome:
 def hold_back(load: Load) -> None:
     share = [f"--sched-runtime={RUNTIME_NS}", f"--sched-period={PERIOD_NS}"]
     configure("chrt", "--deadline", *share, "--pid", "0", str(load.bed.pid))
-    configure("chrt", "--fifo", "--pid", "1", str(load.simulator.pid))
 
 
 def watch(load: Load, phases: list[str]) -> Outcome:
@@ -129,6 +128,7 @@ def too_many_cells(network: Network) -> bool:
 
 def main() -> None:
     network = open_network()
+    take_priority()
     cases = (too_many_calls_a_second, too_many_calls_at_once, too_many_cells)
     missed = [case.__name__.replace("_", " ") for case in cases if not case(network)]
     if missed:

@@ -8,7 +8,7 @@ from typing import Any
 from sim.testbed.testbed import Network, TestbedError, configure, run_program, running
 
 from . import rogue_cell
-from .load import config_for, loaded, open_network
+from .load import config_for, loaded, open_network, take_priority
 
 CELLS, RATE, SECONDS = 1_000, 300, 10
 ROGUE_HOST = 99
@@ -39,6 +39,7 @@ def measure(network: Network, conduct: str | None, message_rate: int) -> Row:
     options = [f"--cells={CELLS}", f"--handsets={4 * CELLS}", "--hold-time=100", "--overload"]
     options += [f"--rate={RATE}", f"--operations={RATE * SECONDS}"]
     addresses = [f"{network.access_prefix}.{host}" for host in (ROGUE_HOST, 1)]
+    # The rogue stands for another machine, so it gives way to the gateway and the other cells.
     command = [
         "chrt",
         "--fifo",
@@ -52,9 +53,6 @@ def measure(network: Network, conduct: str | None, message_rate: int) -> Row:
     ]
     with loaded(network, config, options) as load:
         load.run("handsets")
-        # The rogue stands for another machine, so it takes no CPU time from these.
-        for pid in (load.bed.pid, load.simulator.pid):
-            configure("chrt", "--fifo", "--pid", "2", str(pid))
         with running(
             [*command, str(SECONDS)] if conduct else ["echo", "0"], stdout=subprocess.PIPE
         ) as rogue:
@@ -75,6 +73,7 @@ def show(name: str, row: Row) -> None:
 
 def main() -> None:
     network = open_network()
+    take_priority()
     address = f"{network.access_prefix}.{ROGUE_HOST}/24"
     configure("ip", "address", "add", address, "dev", f"sim-{network.access_interface}")
     alone = measure(network, None, DEFAULT_MESSAGE_RATE)
