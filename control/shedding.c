@@ -9,25 +9,36 @@
 /* From letting nothing in to letting all in. */
 #define RECOVERY_MS 5000
 #define RELAPSE_MS 1000
+#define HALVING_MS 500
 
 static uint32_t still_held_back(const struct shedding *shedding, uint64_t now_ms)
 {
-	uint64_t since_ms = now_ms - shedding->caught_up_ms;
+	uint64_t since_ms = now_ms - shedding->changed_ms;
 
 	return since_ms < shedding->held_back ? shedding->held_back - since_ms : 0;
 }
 
+static void halve_share(struct shedding *shedding)
+{
+	shedding->held_back = (shedding->held_back + RECOVERY_MS) / 2;
+}
+
 /*
- * To let everything in on catching up would only build the next backlog, so each relapse halves the
- * share that is let in, and time restores it. A single hiccup costs no more than its own length.
+ * To let everything in on catching up would only build the next backlog. So a relapse halves the
+ * share that is let in, as does a long time behind, and time restores it. A hiccup does neither.
  */
 static void fall_behind(struct shedding *shedding, uint64_t now_ms)
 {
-	uint32_t held_back = still_held_back(shedding, now_ms);
-	bool is_relapse = held_back ||
-			  (shedding->caught_up_ms && now_ms - shedding->caught_up_ms < RELAPSE_MS);
+	shedding->held_back = still_held_back(shedding, now_ms);
+	if (shedding->held_back ||
+	    (shedding->changed_ms && now_ms - shedding->changed_ms < RELAPSE_MS))
+		halve_share(shedding);
+}
 
-	shedding->held_back = is_relapse ? (held_back + RECOVERY_MS) / 2 : 0;
+static void catch_up(struct shedding *shedding, uint64_t now_ms)
+{
+	for (uint64_t left = (now_ms - shedding->changed_ms) / HALVING_MS; left; left--)
+		halve_share(shedding);
 }
 
 void gateway_set_lag(struct gateway *gateway, uint32_t lag_ms)
@@ -43,7 +54,8 @@ void gateway_set_lag(struct gateway *gateway, uint32_t lag_ms)
 	if (is_behind)
 		fall_behind(shedding, gateway->runtime.now_ms);
 	else
-		shedding->caught_up_ms = gateway->runtime.now_ms;
+		catch_up(shedding, gateway->runtime.now_ms);
+	shedding->changed_ms = gateway->runtime.now_ms;
 }
 
 bool shedding_admits(struct gateway *gateway)

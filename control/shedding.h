@@ -8,11 +8,11 @@
 #include "control/iu/node.h"
 
 struct shedding {
-	bool is_behind;	       /* input has been waiting for timers.overload_lag */
-	bool has_refused;      /* a connection or a page, since it fell behind */
-	uint64_t caught_up_ms; /* when it was last behind, or 0 */
-	uint32_t held_back;    /* from then on, as the milliseconds until all work is let in */
-	uint32_t credit;       /* towards letting one piece in, in the same unit */
+	bool is_behind;	     /* input has been waiting for timers.overload_lag */
+	bool has_refused;    /* a connection or a page, since it fell behind */
+	uint64_t changed_ms; /* when it fell behind or caught up, or 0 */
+	uint32_t held_back;  /* on catching up, as the milliseconds until all work is let in */
+	uint32_t credit;     /* towards letting one piece in, in the same unit */
 	uint64_t alarm_until_ms, next_warning_ms;
 };
 

@@ -40,17 +40,6 @@ def behind(site):
         pile_up(BACKLOG // 10)
 
 
-def wait_until_caught_up(site, ue):
-    def is_paged():
-        shed = site.gateway.show("counters")["pagings_shed"]
-        site.msc.send(values.paging(ue.imsi))
-        site.loop.settle()
-        return site.gateway.show("counters")["pagings_shed"] == shed
-
-    site.loop.wait(is_paged, "a page to get through")
-    ue.cell.expect(ranap.Paging)
-
-
 @pytest.fixture
 def site(start):
     return start(transport="raw", timers={"overload_lag": "1ms", "overload_ignore": "10min"})
@@ -70,8 +59,14 @@ def test_new_connections_are_refused_and_their_cell_is_told_once(site):
     site.msc.requests.expect_nothing()
     site.gateway.expect_shown("counters", connects_shed=2, overloads_sent=1)
     site.gateway.expect_log("overloaded, and turning new work away")
-    wait_until_caught_up(site, site.cell().register_ue())
-    site.connect(ues[0]).check()
+
+    def gets_through():
+        iuh = ues[0].connect()
+        site.loop.settle()
+        return not iuh.inbox
+
+    site.loop.wait(gets_through, "the gateway to let work in again")
+    site.msc.accept()
     call.check()
 
 

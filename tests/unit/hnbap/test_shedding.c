@@ -50,7 +50,7 @@ static void each_relapse_halves_the_share_and_time_restores_it(void **state)
 {
 	(void)state;
 	be_behind_for(300);
-	be_behind_for(SECONDS(30));
+	be_behind_for(300);
 	assert_int_equal(percent_admitted(), 50);
 	be_behind_for(300);
 	assert_int_equal(percent_admitted(), 25);
@@ -60,11 +60,23 @@ static void each_relapse_halves_the_share_and_time_restores_it(void **state)
 	assert_int_equal(percent_admitted(), 100);
 }
 
+static void a_long_time_behind_halves_it_again_and_again(void **state)
+{
+	(void)state;
+	be_behind_for(1200);
+	assert_int_equal(percent_admitted(), 25);
+	be_behind_for(MINUTES(1));
+	assert_int_equal(percent_admitted(), 0);
+	rig_wait(SECONDS(5));
+	assert_int_equal(percent_admitted(), 100);
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		TEST(hiccups_cost_only_their_own_length),
 		TEST(each_relapse_halves_the_share_and_time_restores_it),
+		TEST(a_long_time_behind_halves_it_again_and_again),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);
