@@ -59,6 +59,19 @@ bool avps_define(void)
 	return true;
 }
 
+void avps_drop_false_session_ids(struct msg *message)
+{
+	struct avp *avp = NULL, *next = NULL;
+	struct avp_hdr *header;
+
+	for (fd_msg_browse(message, MSG_BRW_FIRST_CHILD, &avp, NULL); avp; avp = next) {
+		fd_msg_browse(avp, MSG_BRW_NEXT, &next, NULL);
+		if (fd_msg_avp_hdr(avp, &header) == 0 && header->avp_flags & AVP_FLAG_VENDOR &&
+		    !header->avp_vendor && header->avp_code == definitions[AVP_SESSION_ID].avp_code)
+			fd_msg_free(avp);
+	}
+}
+
 static struct avp *add(msg_or_avp *parent, enum avp_kind kind, union avp_value *value)
 {
 	struct avp *avp;

@@ -38,6 +38,8 @@ enum avp_kind {
 };
 
 bool avps_define(void);
+/* freeDiameter aborts on an AVP with Session-Id's code that has the V flag and vendor 0. */
+void avps_drop_false_session_ids(struct msg *message);
 
 /* These fail only if memory is short. */
 struct avp *avp_add_group(msg_or_avp *parent, enum avp_kind kind);

@@ -3,7 +3,7 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-#include "host/diameter/s15.h"
+#include "host/diameter/avps.h"
 
 #define STATE_POLL_MS 50 /* freeDiameter announces no change of a peer's state */
 #define DISCONNECT_POLL_MS 5
@@ -52,6 +52,13 @@ static void on_trouble(enum fd_hook_type type, struct msg *message, struct peer_
 						  : "a message was not delivered",
 		 reason ? (const char *)reason : "no reason is given");
 	emit(&event);
+}
+
+static void on_received(enum fd_hook_type type, struct msg *message, struct peer_hdr *peer,
+			void *unused, struct fd_hook_permsgdata *data, void *context)
+{
+	(void)type, (void)peer, (void)unused, (void)data, (void)context;
+	avps_drop_false_session_ids(message);
 }
 
 static void discard(struct msg **message)
@@ -200,7 +207,7 @@ static bool add_addresses_and_peer(void)
 
 static bool start(const struct diameter_config *wanted)
 {
-	static struct fd_hook_hdl *hook;
+	static struct fd_hook_hdl *hook, *reception_hook;
 	pthread_t sender;
 	struct disp_when reauthorisations = { 0 };
 
@@ -213,6 +220,8 @@ static bool start(const struct diameter_config *wanted)
 	       fd_hook_register(HOOK_MASK(HOOK_PEER_CONNECT_FAILED, HOOK_MESSAGE_PARSING_ERROR,
 					  HOOK_MESSAGE_ROUTING_ERROR, HOOK_MESSAGE_DROPPED),
 				on_trouble, NULL, NULL, &hook) == 0 &&
+	       fd_hook_register(HOOK_MASK(HOOK_MESSAGE_RECEIVED), on_received, NULL, NULL,
+				&reception_hook) == 0 &&
 	       fd_core_start() == 0 && pthread_create(&sender, NULL, send_commands, NULL) == 0 &&
 	       pthread_detach(sender) == 0;
 }

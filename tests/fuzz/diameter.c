@@ -88,6 +88,7 @@ void fuzz_diameter(struct bytes input)
 		free(buffer);
 		return;
 	}
+	avps_drop_false_session_ids(message);
 	if (fd_msg_parse_rules(message, fd_g_config->cnf_dict, &fault) == 0)
 		read_message(&message);
 	if (fault.pei_avp_free)

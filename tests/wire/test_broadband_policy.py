@@ -333,6 +333,18 @@ def test_a_rab_whose_parameters_the_core_gives_after_an_enhanced_relocation_is_a
     pcrf.grant(UPDATE, session=session, qos=VIDEO_QOS, operation=None)
 
 
+def test_an_avp_of_vendor_zero_with_the_code_of_session_id_does_no_harm(start_with_pcrf):
+    _, pcrf = start_with_pcrf()
+    send, lookalike = pcrf.send, bytes.fromhex("00000107 80000010 00000000 00000000")
+
+    def send_with_lookalike(message):
+        raw = bytes(message)
+        send(raw[:1] + (len(raw) + 16).to_bytes(3, "big") + raw[4:20] + lookalike + raw[20:])
+
+    pcrf.send = send_with_lookalike
+    assert pcrf.release("another;1") == UNKNOWN_SESSION
+
+
 def test_a_gateway_that_stops_takes_leave_of_the_pcrf(start_with_pcrf):
     site, pcrf = start_with_pcrf()
     site.gateway.stop()
