@@ -11,7 +11,7 @@ import pytest
 
 from harness.daemon import ROOT
 from interop.handsets import Handsets
-from interop.lab import OBSERVER_ADDRESS, STP_ADDRESS, STP_PATHS, expect_nodes
+from interop.lab import OBSERVER_ADDRESS, START_TIMEOUT_S, STP_ADDRESS, STP_PATHS, expect_nodes
 
 pytestmark = pytest.mark.xdist_group("osmocom")
 
@@ -19,6 +19,7 @@ BIN = ROOT / "build/bin"  # without the sanitizers, as the guest is small and sl
 ACCESS_ADDRESS = "198.18.5.1"
 SOCKET = "/run/hnbgw.sock"
 INSIDE = "ip netns exec gateway"
+PATH_ACTIVE = "2"  # SCTP_ACTIVE, in the last column of /proc/net/sctp/remaddr
 
 
 @pytest.fixture(scope="module", autouse=True)
@@ -93,12 +94,29 @@ class GuestGateway:
         assert int(status) == 0
 
 
+def await_every_path(lab):
+    """A new or mended path is no spare until a heartbeat has crossed it (RFC 9260 5.4, 8.3)."""
+
+    def states():
+        table = "cat /proc/net/sctp/remaddr"
+        rows = map(str.split, lab.guest.run(table, f"{INSIDE} {table}").splitlines())
+        return {row[0]: row[-1] for row in rows}
+
+    active = {f"198.18.{net}.{end}": PATH_ACTIVE for net in STP_PATHS for end in (1, 2)}
+    lab.loop.wait(
+        lambda: active.items() <= states().items(),
+        lambda: f"both ends to trust both paths, not {states()}",
+        START_TIMEOUT_S,
+    )
+
+
 def test_with_the_kernel_transport_a_multihomed_link_outlives_either_path(lab):
     with contextlib.closing(GuestGateway(lab, "kernel")) as gateway:
         expect_nodes(gateway, msc="ready", sgsn="ready")
         associations = lab.guest.run(f"{INSIDE} cat /proc/net/sctp/assocs")
         assert all(f"198.18.{net}.{end}" in associations for net in STP_PATHS for end in (1, 2))
         for net in STP_PATHS:
+            await_every_path(lab)
             lab.guest.run(f"ip link set path{net} down")
             try:
                 gateway.check()
