@@ -1,5 +1,6 @@
 #include "control/shedding.h"
 
+#include "control/base/pacing.h"
 #include "control/inspect.h"
 #include "control/rua/receive.h"
 #include "control/state.h"
@@ -64,11 +65,10 @@ bool shedding_admits(struct gateway *gateway)
 
 	if (shedding->is_behind)
 		return false;
-	shedding->credit += RECOVERY_MS - still_held_back(shedding, gateway->runtime.now_ms);
-	if (shedding->credit < RECOVERY_MS)
-		return false;
-	shedding->credit -= RECOVERY_MS;
-	return true;
+
+	uint32_t share = RECOVERY_MS - still_held_back(shedding, gateway->runtime.now_ms);
+
+	return pacing_admits_share(&shedding->credit, share, RECOVERY_MS);
 }
 
 bool inspect_is_overloaded(const struct gateway *gateway)
@@ -83,9 +83,8 @@ static void note_refusal(struct gateway *gateway)
 
 	shedding->has_refused = true;
 	shedding->alarm_until_ms = runtime->now_ms + ALARM_HOLD_MS;
-	if (runtime->now_ms < shedding->next_warning_ms)
+	if (!pacing_is_due(&shedding->next_warning_ms, runtime->now_ms, WARNING_INTERVAL_MS))
 		return;
-	shedding->next_warning_ms = runtime->now_ms + WARNING_INTERVAL_MS;
 	LOG(runtime, WARNING, MAIN, "overloaded, and turning new work away: %s",
 	    gateway->connections.live < TUNABLE(runtime, MAX_CONNECTIONS)
 		    ? "input waits longer than timers.overload_lag"

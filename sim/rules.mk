@@ -6,8 +6,9 @@ SIM_LIBS := -ljansson -lpcap -lnettle
 
 $(SIM_LIB): $(call objects,$(filter-out sim/main.c sim/bench/% sim/card/%,$(call sources,sim)))
 
-$(OUT)/bin/hnbgw-sim: LIBS = $(SIM_LIBS) $(HOST_LIBS) $(CONTROL_LIBS)
-$(OUT)/bin/hnbgw-sim: $(call objects,sim/main.c) $(SIM_LIB) $(HOST_LIB) $(CONTROL_LIB)
+$(OUT)/bin/hnbgw-sim: LIBS = $(SIM_LIBS) $(HOST_LIBS) $(DRIVERS_LIBS) $(CONTROL_LIBS)
+$(OUT)/bin/hnbgw-sim: $(call objects,sim/main.c) $(SIM_LIB) $(HOST_LIB) $(DRIVERS_LIB) \
+	$(CONTROL_LIB)
 	$(LINK)
 PROGRAMS += $(OUT)/bin/hnbgw-sim
 

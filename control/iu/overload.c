@@ -1,5 +1,7 @@
 #include "control/iu/overload.h"
 
+#include "control/base/pacing.h"
+
 static void recover(struct runtime *runtime, struct timer *timer)
 {
 	struct overload *overload = container_of(timer, struct overload, recovery);
@@ -36,9 +38,6 @@ bool overload_admits(struct overload *overload, bool low_priority)
 {
 	if (overload->low_priority_only && !low_priority)
 		return true;
-	overload->credit += OVERLOAD_STEPS - overload->step;
-	if (overload->credit < OVERLOAD_STEPS)
-		return false;
-	overload->credit -= OVERLOAD_STEPS;
-	return true;
+	return pacing_admits_share(&overload->credit, OVERLOAD_STEPS - overload->step,
+				   OVERLOAD_STEPS);
 }

@@ -8,7 +8,7 @@
 struct overload {
 	unsigned step;
 	bool low_priority_only;
-	unsigned credit; /* in sixteenths of a connection */
+	uint32_t credit; /* in sixteenths of a connection */
 	uint64_t ignore_until_ms;
 	struct timer recovery;
 };

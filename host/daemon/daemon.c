@@ -188,6 +188,7 @@ static bool open_transport(struct daemon *daemon, struct error *error)
 	struct transport_config config = daemon->config->sctp;
 
 	config.port = daemon->bypass ? daemon->bypass->signalling : NULL;
+	config.sifts = true;
 	config.log = log_for_transport;
 	config.log_context = daemon;
 	daemon->transport = transport_new(&daemon->loop, &config, error);

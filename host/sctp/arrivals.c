@@ -1,4 +1,5 @@
 /* Packets from the network: whose they are, and whether the stack is to see them. */
+#include "control/base/pacing.h"
 #include "control/base/text.h"
 #include "host/sctp/instance.h"
 #include "host/sctp/packet.h"
@@ -32,12 +33,10 @@ static struct path *path_for_stranger(struct userspace *stack, const struct path
 /* To a dialling link, such a peer seems merely silent. */
 static void note_bad_packet(struct userspace *stack, const struct endpoint *from)
 {
-	uint64_t now_ms = stack->transport->loop->now_ms;
-
 	TRANSPORT_COUNT(stack->transport, BAD_PACKETS);
-	if (now_ms < stack->next_warning_ms)
+	if (!pacing_is_due(&stack->next_checksum_warning_ms, stack->transport->loop->now_ms,
+			   WARNING_INTERVAL_MS))
 		return;
-	stack->next_warning_ms = now_ms + WARNING_INTERVAL_MS;
 	transport_log(
 		stack->transport, LEVEL_WARNING,
 		"dropped a packet from %s with a wrong checksum or port: if that is a kernel's "
@@ -51,18 +50,45 @@ void arrivals_charge_message(struct userspace *stack, const struct path *path)
 		       stack->transport->loop->now_ms);
 }
 
-/* Packets without the association's tag are counted apart, so that no forger spends its share. */
+static void bar(struct userspace *stack, const struct path_key *key, enum bar_scope scope,
+		uint32_t tag, uint64_t tolerated)
+{
+	struct sieve_sender sender = { .address = key->remote.address,
+				       .tag = tag,
+				       .udp_port = key->remote.port,
+				       .peer_port = key->peer_port,
+				       .local_port = key->local_port };
+
+	filter_bar(carrier_filter(key->carrier), scope, &sender, tolerated);
+	if (pacing_is_due(&stack->next_flood_warning_ms, stack->transport->loop->now_ms,
+			  WARNING_INTERVAL_MS))
+		transport_log(stack->transport, LEVEL_WARNING,
+			      "dropping a flood of packets from %s", ip_text(&sender.address).text);
+}
+
+/*
+ * Packets without the association's tag are counted apart, so that no forger spends its share.
+ * A peer stays barred while it floods. An address may have others behind it, so it gets its share
+ * of every window.
+ */
 static bool is_within_rates(struct userspace *stack, const struct transport_user *user,
-			    const struct path_key *key, const struct path *path, uint32_t tag)
+			    const struct path_key *key, uint64_t digest, uint32_t own_tag,
+			    uint32_t tag)
 {
 	uint64_t now_ms = stack->transport->loop->now_ms;
-	uint64_t peer = path ? path->digest : path_key_digest(&stack->paths, key);
-	bool is_proven = path && tag && tag == path->tag;
+	bool is_proven = tag && tag == own_tag;
 
-	return policer_admits(&stack->policer, is_proven ? peer : ~peer, user->peer_rate, now_ms) &&
-	       (!user->address_rate ||
-		policer_admits(&stack->policer, path_address_digest(&stack->paths, key),
-			       user->address_rate, now_ms));
+	if (!policer_admits(&stack->policer, is_proven ? digest : ~digest, user->peer_rate,
+			    now_ms)) {
+		bar(stack, key, is_proven ? BAR_TAGGED : BAR_UNTAGGED, own_tag,
+		    policer_share(user->peer_rate));
+		return false;
+	}
+	if (policer_admits(&stack->policer, path_address_digest(key, digest), user->address_rate,
+			   now_ms))
+		return true;
+	bar(stack, key, BAR_ADDRESS, 0, UINT64_MAX);
+	return false;
 }
 
 void arrivals_take(void *context, struct carrier *carrier, const struct endpoint *from,
@@ -78,13 +104,14 @@ void arrivals_take(void *context, struct carrier *carrier, const struct endpoint
 
 	struct path_key key = { carrier, *from, load_be16(packet + PACKET_DESTINATION_PORT),
 				load_be16(packet + PACKET_SOURCE_PORT) };
-	struct path *path = path_find(&stack->paths, &key);
+	uint64_t digest = path_key_digest(&stack->paths, &key);
+	struct path *path = path_find_by_digest(&stack->paths, &key, digest);
 	const struct listener *listener =
 		path ? NULL : endpoints_find_listener(stack, carrier, key.local_port);
 	uint32_t tag = load_be32(packet + PACKET_TAG);
 
-	if ((path || listener) &&
-	    !is_within_rates(stack, path ? path->user : listener->user, &key, path, tag)) {
+	if ((path || listener) && !is_within_rates(stack, path ? path->user : listener->user, &key,
+						   digest, path ? path->tag : 0, tag)) {
 		TRANSPORT_COUNT(transport, POLICED);
 		return;
 	}

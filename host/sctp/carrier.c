@@ -1,13 +1,11 @@
 #include "host/sctp/carrier.h"
 
 #include <errno.h>
-#include <linux/filter.h>
 #include <stdlib.h>
 #include <unistd.h>
 
 #include "drivers/bypass/packet_port.h"
 #include "host/base/sockets.h"
-#include "host/sctp/packet.h"
 
 #define BATCH 64
 #define INIT_BATCH 8 /* each brings several more packets, which must not fall behind */
@@ -21,6 +19,7 @@ struct carrier {
 	struct loop_watch watch; /* unused if there is no socket */
 	struct loop_watch inits; /* a raw socket of their own */
 	struct loop_backlog backlog;
+	struct filter filter;
 };
 
 struct slot {
@@ -251,6 +250,14 @@ static void close_socket(struct carriers *carriers, struct loop_watch *watch)
 	close(watch->fd);
 }
 
+static void carrier_free(struct carrier *carrier)
+{
+	close_socket(carrier->carriers, &carrier->watch);
+	close_socket(carrier->carriers, &carrier->inits);
+	filter_free(&carrier->filter);
+	free(carrier);
+}
+
 void carriers_free(struct carriers *carriers)
 {
 	if (!carriers)
@@ -259,11 +266,8 @@ void carriers_free(struct carriers *carriers)
 	loop_cancel(&carriers->flush);
 	if (carriers->transport->config.port)
 		loop_unwatch(carriers->transport->loop, &carriers->port_watch);
-	list_for_each(carrier, &carriers->all, struct carrier, in_carriers) {
-		close_socket(carriers, &carrier->watch);
-		close_socket(carriers, &carrier->inits);
-		free(carrier);
-	}
+	list_for_each(carrier, &carriers->all, struct carrier, in_carriers)
+		carrier_free(carrier);
 	free(carriers);
 }
 
@@ -304,38 +308,16 @@ static int open_socket(const struct transport_config *config, const struct ip_ad
 	return -1;
 }
 
-/* A raw IPv4 socket sees the IP header, and an IPv6 one does not. */
-static bool filter_inits(int fd, const struct ip_address *address, bool keeps_inits)
+static bool watch_socket(struct carrier *carrier, struct loop_watch *watch,
+			 loop_watch_handler *handler, struct error *error)
 {
-	const uint32_t init_size = keeps_inits ? PACKET_MAX : 0,
-		       other_size = PACKET_MAX - init_size;
-	struct sock_filter code[] = {
-		BPF_STMT(BPF_LDX | (ip_is_v4(address) ? BPF_B | BPF_MSH : BPF_IMM), 0),
-		BPF_STMT(BPF_LD | BPF_LEN, 0),
-		BPF_STMT(BPF_ALU | BPF_SUB | BPF_X, 0),
-		BPF_JUMP(BPF_JMP | BPF_JGT | BPF_K, PACKET_CHUNK_TYPE, 0, 3),
-		BPF_STMT(BPF_LD | BPF_B | BPF_IND, PACKET_CHUNK_TYPE),
-		BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, CHUNK_INIT, 0, 1),
-		BPF_STMT(BPF_RET | BPF_K, init_size),
-		BPF_STMT(BPF_RET | BPF_K, other_size),
-	};
-	struct sock_fprog program = { ARRAY_SIZE(code), code };
-
-	return setsockopt(fd, SOL_SOCKET, SO_ATTACH_FILTER, &program, sizeof(program)) == 0;
-}
-
-static bool watch_socket(struct carriers *carriers, struct loop_watch *watch,
-			 const struct ip_address *address, loop_watch_handler *handler,
-			 struct error *error)
-{
-	const struct transport_config *config = &carriers->transport->config;
-	int fd = open_socket(config, address, error);
+	struct sctp_transport *transport = carrier->carriers->transport;
+	int fd = open_socket(&transport->config, &carrier->address, error);
 
 	if (fd < 0)
 		return false;
-	if ((!transport_is_raw(config->kind) ||
-	     filter_inits(fd, address, handler == receive_inits)) &&
-	    loop_watch(carriers->transport->loop, watch, fd, EPOLLIN, handler))
+	if (filter_attach(&carrier->filter, fd, watch == &carrier->inits) &&
+	    loop_watch(transport->loop, watch, fd, EPOLLIN, handler))
 		return true;
 	error_set(error, "cannot set up a socket: %s", strerror(errno));
 	close(fd);
@@ -347,16 +329,14 @@ static bool watch_socket(struct carriers *carriers, struct loop_watch *watch,
  * When every cell dials at once, their INITs would crowd all else out of one queue: no handshake
  * would end, and cells that are up would be lost. So the kernel queues them apart.
  */
-static bool watch_sockets(struct carriers *carriers, struct carrier *carrier,
-			  const struct ip_address *address, struct error *error)
+static bool watch_sockets(struct carrier *carrier, struct error *error)
 {
-	if (!watch_socket(carriers, &carrier->watch, address, receive, error))
-		return false;
-	if (!transport_is_raw(carriers->transport->config.kind) ||
-	    watch_socket(carriers, &carrier->inits, address, receive_inits, error))
-		return true;
-	close_socket(carriers, &carrier->watch);
-	return false;
+	struct sctp_transport *transport = carrier->carriers->transport;
+
+	filter_init(&carrier->filter, transport, &carrier->address);
+	return watch_socket(carrier, &carrier->watch, receive, error) &&
+	       (!transport_is_raw(transport->config.kind) ||
+		watch_socket(carrier, &carrier->inits, receive_inits, error));
 }
 
 struct carrier *carrier_for(struct carriers *carriers, const struct ip_address *address,
@@ -367,17 +347,23 @@ struct carrier *carrier_for(struct carriers *carriers, const struct ip_address *
 	if (carrier)
 		return carrier;
 	carrier = calloc(1, sizeof(*carrier));
-	if (!carrier)
+	if (!carrier) {
 		error_set(error, "out of memory");
-	if (!carrier ||
-	    (has_sockets(carriers) && !watch_sockets(carriers, carrier, address, error))) {
-		free(carrier);
 		return NULL;
 	}
 	carrier->carriers = carriers;
 	carrier->address = *address;
+	if (has_sockets(carriers) && !watch_sockets(carrier, error)) {
+		carrier_free(carrier);
+		return NULL;
+	}
 	list_add(&carriers->all, &carrier->in_carriers);
 	return carrier;
+}
+
+struct filter *carrier_filter(struct carrier *carrier)
+{
+	return &carrier->filter;
 }
 
 const struct ip_address *carrier_address(const struct carrier *carrier)

@@ -5,7 +5,7 @@
  */
 #pragma once
 
-#include "host/sctp/stack.h"
+#include "host/sctp/filter.h"
 
 struct carrier;
 struct carriers;
@@ -23,6 +23,7 @@ void carriers_free(struct carriers *carriers);
 struct carrier *carrier_for(struct carriers *carriers, const struct ip_address *address,
 			    struct error *error);
 const struct ip_address *carrier_address(const struct carrier *carrier);
+struct filter *carrier_filter(struct carrier *carrier);
 
 static inline struct endpoint carrier_endpoint(const struct carrier *carrier, uint16_t port)
 {

@@ -113,6 +113,7 @@ static bool listen_on(struct userspace *stack, struct endpoint local,
 		free(listener);
 		return false;
 	}
+	filter_open_port(carrier_filter(carrier), local.port);
 	list_add(&stack->listeners, &listener->in_stack);
 	return true;
 }
@@ -206,6 +207,7 @@ bool endpoints_dial(struct sctp_transport *transport, struct association *associ
 	if (!path)
 		return FAIL(error, "no room for another association");
 	path->dialled = true;
+	filter_open_port(carrier_filter(key.carrier), key.local_port);
 	if (!start_dial(stack, path, error)) {
 		path_remove(path);
 		return false;

@@ -43,16 +43,21 @@ struct path *paths_next(const struct paths *paths, struct path_cursor *cursor)
 	return NULL;
 }
 
-uint64_t path_address_digest(const struct paths *paths, const struct path_key *key)
+static uint64_t ports_of(const struct path_key *key)
 {
-	return hash_bytes(&paths->by_key,
-			  bytes_of(&key->remote.address, sizeof(struct ip_address)));
+	return (uint64_t)key->remote.port << 32 | (uint64_t)key->local_port << 16 | key->peer_port;
 }
 
 uint64_t path_key_digest(const struct paths *paths, const struct path_key *key)
 {
-	return path_address_digest(paths, key) ^ ((uint64_t)key->remote.port << 32 |
-						  (uint64_t)key->local_port << 16 | key->peer_port);
+	return hash_bytes(&paths->by_key,
+			  bytes_of(&key->remote.address, sizeof(struct ip_address))) ^
+	       ports_of(key);
+}
+
+uint64_t path_address_digest(const struct path_key *key, uint64_t key_digest)
+{
+	return key_digest ^ ports_of(key);
 }
 
 static bool same_ports(const struct path_key *a, const struct path_key *b)
@@ -61,14 +66,20 @@ static bool same_ports(const struct path_key *a, const struct path_key *b)
 	       a->peer_port == b->peer_port;
 }
 
-struct path *path_find(const struct paths *paths, const struct path_key *key)
+struct path *path_find_by_digest(const struct paths *paths, const struct path_key *key,
+				 uint64_t digest)
 {
-	hash_for_each(path, &paths->by_key, path_key_digest(paths, key), struct path, by_key) {
+	hash_for_each(path, &paths->by_key, digest, struct path, by_key) {
 		if (same_ports(&path->key, key) && path->key.remote.port == key->remote.port &&
 		    ip_equal(&path->key.remote.address, &key->remote.address))
 			return path;
 	}
 	return NULL;
+}
+
+struct path *path_find(const struct paths *paths, const struct path_key *key)
+{
+	return path_find_by_digest(paths, key, path_key_digest(paths, key));
 }
 
 static void set_key(struct paths *paths, struct path *path, const struct path_key *key)
@@ -124,6 +135,8 @@ void path_remove(struct path *path)
 	instance_forget(path);
 	path_confirm(path);
 	claim_release(&path->claim);
+	if (path->dialled)
+		filter_close_port(carrier_filter(path->key.carrier), path->key.local_port);
 	list_remove(&path->by_key);
 	list_remove(&path->by_tag);
 	pool_give_back(&path->instance->paths, path->id);

@@ -78,9 +78,12 @@ struct path *paths_next(const struct paths *paths, struct path_cursor *cursor);
 
 /* Seeded, so that a peer can't make its own equal another's. */
 uint64_t path_key_digest(const struct paths *paths, const struct path_key *key);
-uint64_t path_address_digest(const struct paths *paths, const struct path_key *key);
+/* That of the key's remote address alone. */
+uint64_t path_address_digest(const struct path_key *key, uint64_t key_digest);
 
 struct path *path_find(const struct paths *paths, const struct path_key *key);
+struct path *path_find_by_digest(const struct paths *paths, const struct path_key *key,
+				 uint64_t digest);
 /*
  * For a packet whose key is unknown: the path with its ports and tag. The peer is multihomed, or a
  * NAT gave it another UDP port, which the path then follows (RFC 6951 5.4).

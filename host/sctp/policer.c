@@ -20,5 +20,5 @@ bool policer_admits(struct policer *policer, uint64_t sender, uint32_t per_secon
 		slot->spent--;
 		return true;
 	}
-	return slot->spent++ * 1000ULL < (uint64_t)per_second * POLICER_WINDOW_MS;
+	return slot->spent++ < policer_share(per_second);
 }

@@ -20,5 +20,10 @@ struct policer {
 	} slots[POLICER_SLOTS];
 };
 
+static inline uint64_t policer_share(uint32_t per_second)
+{
+	return ((uint64_t)per_second * POLICER_WINDOW_MS + 999) / 1000;
+}
+
 /* Counts one piece of work. False if the sender has had its share. A rate of 0 has no bound. */
 bool policer_admits(struct policer *policer, uint64_t sender, uint32_t per_second, uint64_t now_ms);

@@ -21,6 +21,7 @@
 	X(BAD_PACKETS, "sctp_bad_packets", "SCTP packets too short or with a wrong checksum")     \
 	X(STRAY_PACKETS, "sctp_stray_packets", "SCTP packets that belong to no association")      \
 	X(POLICED, "sctp_packets_policed", "SCTP packets dropped from senders beyond their rate") \
+	X(BARS, "sctp_senders_barred", "Times that the kernel was told to drop a sender's flood") \
 	X(MESSAGES_IN, "sctp_messages_received", "Messages received")                             \
 	X(MESSAGES_OUT, "sctp_messages_sent", "Messages queued for sending")                      \
 	X(OVERSIZE, "sctp_oversize_messages", "Messages dropped for their size")                  \
@@ -70,6 +71,7 @@ struct transport_config {
 	uint32_t max_retransmissions;
 	uint32_t dial_interval_ms; /* between the INITs of one dial */
 	uint32_t dscp;
+	bool sifts; /* loads drivers/sieve for each local address, if it may */
 	/* Optional. Takes one line, without a newline. */
 	void (*log)(void *context, enum log_level level, const char *line);
 	void *log_context;

@@ -23,7 +23,7 @@ struct userspace {
 	struct policer policer;
 	uint16_t last_dial_port;
 	struct loop_task tick, check_kernel;
-	uint64_t last_tick_ms, next_warning_ms;
+	uint64_t last_tick_ms, next_checksum_warning_ms, next_flood_warning_ms;
 };
 
 /* userspace.c */

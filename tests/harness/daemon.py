@@ -100,10 +100,10 @@ class Daemon(Managed):
         Path(self.config["state_dir"]).mkdir(exist_ok=True)
         self.config_path.write_text(json.dumps(self.config, indent=1))
 
-    def start(self):
+    def start(self, *wrapper):
         starts = self._starts()
         with self.log_path.open("ab") as log:
-            command = self.namespace.command(BIN / "hnbgw", "-c", self.config_path)
+            command = self.namespace.command(*wrapper, BIN / "hnbgw", "-c", self.config_path)
             self.process = subprocess.Popen(command, stdin=subprocess.DEVNULL, stderr=log)
         self.loop.wait(lambda: self._starts() > starts, "the daemon to start", timeout=60)
 
@@ -121,6 +121,15 @@ class Daemon(Managed):
         if process:
             process.kill()
             process.wait()
+
+    @contextlib.contextmanager
+    def stopped(self):
+        self.process.send_signal(signal.SIGSTOP)
+        try:
+            os.waitid(os.P_PID, self.process.pid, os.WSTOPPED)
+            yield
+        finally:
+            self.process.send_signal(signal.SIGCONT)
 
     def expect_log(self, pattern):
         return self.loop.wait(lambda: re.search(pattern, self.log), f"{pattern!r} in the log")

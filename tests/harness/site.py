@@ -116,9 +116,9 @@ class Site:
     def core_host(self, host):
         return core_address(host, 6 if ":" in self.core_address else 4)
 
-    def start(self):
+    def start(self, *wrapper):
         """Starts the daemon, and waits until each link is up and each node has been reset."""
-        self.gateway.start()
+        self.gateway.start(*wrapper)
         for peer, settings in zip(self.core.links, self.config["core"]["links"], strict=True):
             if settings.get("role") == "listen":
                 peer.dial(self.core_address)

@@ -14,6 +14,7 @@ from xml.etree import ElementTree
 CORES = len(os.sched_getaffinity(0))
 MAKE = ["make", "--no-print-directory"]
 UNIT_TIMEOUT_S = 300
+UNITS_WITH_BPF = {"test_sieve"}
 JUNIT_REPORT = Path("build/pytest.xml")
 
 
@@ -66,11 +67,18 @@ def lint():
     return tally
 
 
+def as_root():
+    """For namespaces, raw sockets and BPF."""
+    ours = [name for name in os.environ if name.startswith("HNBGW_")]
+    kept = ",".join(["CI", "CMOCKA_MESSAGE_OUTPUT", *ours])
+    return ["sudo", f"--preserve-env={kept}"] if os.geteuid() else []
+
+
 def unit_program(program):
     tally = Tally()
     try:
         result = subprocess.run(
-            [program],
+            [*as_root(), program] if Path(program).name in UNITS_WITH_BPF else [program],
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             text=True,
@@ -99,12 +107,9 @@ def unit(programs=None):
 def pytest():
     tally = Tally()
     JUNIT_REPORT.unlink(missing_ok=True)
-    # Namespaces, raw sockets and XDP need root.
-    kept = ",".join(["CI", *(name for name in os.environ if name.startswith("HNBGW_"))])
-    sudo = ["sudo", f"--preserve-env={kept}"] if os.geteuid() else []
     # One worker more than cores, since a test spends part of its time waiting for the kernel.
     options = ["-q", f"-n{CORES + 1}", "--durations=5", f"--junitxml={JUNIT_REPORT}"]
-    result = subprocess.run([*sudo, sys.executable, "-B", "-m", "pytest", *options, "tests"])
+    result = subprocess.run([*as_root(), sys.executable, "-B", "-m", "pytest", *options, "tests"])
     for case in ElementTree.parse(JUNIT_REPORT).iter("testcase") if JUNIT_REPORT.exists() else []:
         outcomes = {child.tag for child in case}
         if "skipped" in outcomes:

@@ -1,7 +1,6 @@
 """The gateway's own overload: what it turns away, whom it tells, and what it keeps."""
 
 import contextlib
-import signal
 
 import pytest
 
@@ -11,17 +10,8 @@ from harness.hnbap_values import radio
 from sim.testbed.sctp_packets import HEARTBEAT, chunk, packet
 
 PROCESSING_OVERLOAD = ("misc", "processing-overload")
-FOR_NO_PORT_OF_OURS = packet(9, 9, 1, chunk(HEARTBEAT))
+UNPOLICED = {"cell_messages_per_second": 0}
 BACKLOG = 5000  # packets: far more than a burst, and more than a millisecond of work
-
-
-@contextlib.contextmanager
-def stopped(site):
-    site.gateway.process.send_signal(signal.SIGSTOP)
-    try:
-        yield
-    finally:
-        site.gateway.process.send_signal(signal.SIGCONT)
 
 
 @contextlib.contextmanager
@@ -30,11 +20,13 @@ def behind(site):
 
     def pile_up(count):
         for association in (site.loop.cells[0].association, site.link.association):
+            ports = association.local_port, association.port
+            ignored = packet(*ports, association.peer_tag ^ 1, chunk(HEARTBEAT))
             for _ in range(count):
-                association.stack.transmit(FOR_NO_PORT_OF_OURS, association.address)
+                association.stack.transmit(ignored, association.address)
 
     site.loop.settle()
-    with stopped(site):
+    with site.gateway.stopped():
         pile_up(BACKLOG)
         yield
         pile_up(BACKLOG // 10)
@@ -42,7 +34,8 @@ def behind(site):
 
 @pytest.fixture
 def site(start):
-    return start(transport="raw", timers={"overload_lag": "1ms", "overload_ignore": "10min"})
+    timers = {"overload_lag": "1ms", "overload_ignore": "10min"}
+    return start(transport="raw", timers=timers, limits=UNPOLICED)
 
 
 def test_new_connections_are_refused_and_their_cell_is_told_once(site):
@@ -148,7 +141,7 @@ def test_media_that_software_cannot_keep_up_with_makes_it_refuse_new_work(start)
     sender = site.loop.cleanup.enter_context(site.network.access.socket(hog.cell.address, 0))
 
     def is_refused():
-        with stopped(site):
+        with site.gateway.stopped():
             for port in [*range(20000, 20400)] * 60:
                 sender.sendto(b"noise", (site.access_address, port))
         for _ in range(20):
@@ -162,7 +155,7 @@ def test_media_that_software_cannot_keep_up_with_makes_it_refuse_new_work(start)
 
 
 def test_nothing_is_refused_if_that_is_turned_off(start):
-    site = start(transport="raw", timers={"overload_lag": "0ms"})
+    site = start(transport="raw", timers={"overload_lag": "0ms"}, limits=UNPOLICED)
     ue = site.cell().register_ue()
     with behind(site):
         iuh = ue.connect()

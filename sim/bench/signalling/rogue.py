@@ -18,6 +18,8 @@ MOST_SLOWDOWN = 2
 EVIDENCE = {
     "messages": "iuh_flood_drops",
     "heartbeats": "sctp_packets_policed",
+    "inits": "sctp_packets_policed",
+    "closed port": None,
     "stall": "sctp_queue_overflows",
 }
 
@@ -87,8 +89,9 @@ def main() -> None:
         show(conduct, row)
         show(f"{conduct}, no limit", unlimited[conduct])
     for conduct, row in rows.items():
-        if not row.counters[EVIDENCE[conduct]]:
-            raise TestbedError(f"{conduct}: the gateway has counted no {EVIDENCE[conduct]}")
+        counter = EVIDENCE[conduct]
+        if counter and not row.counters[counter]:
+            raise TestbedError(f"{conduct}: the gateway has counted no {counter}")
         if row.calls["shed"] or row.median_us > MOST_SLOWDOWN * alone.median_us:
             raise TestbedError(f"{conduct}: the other cells have paid for it")
 

@@ -10,7 +10,7 @@ from collections.abc import Callable
 
 from sim.testbed import sctp_packets as sctp
 
-IUH_PORT, PPID_HNBAP = 29169, 20
+IUH_PORT, DISCARD_PORT, PPID_HNBAP = 29169, 9, 20
 WHOLE = sctp.FIRST_FRAGMENT | sctp.LAST_FRAGMENT
 MESSAGES_A_PACKET, PACKETS_A_ROUND = 30, 32
 PATIENCE_S = 0.01
@@ -24,6 +24,10 @@ def hnbap_request(procedure: int, ies: dict[int, str]) -> bytes:
     ]
     body = struct.pack("!BH", 0, len(fields)) + b"".join(fields)
     return bytes([0, procedure, 0, len(body)]) + body
+
+
+def init_chunk() -> bytes:
+    return sctp.chunk(sctp.INIT, struct.pack("!IIHHI", random.getrandbits(31) + 1, 1500, 1, 1, 1))
 
 
 HNB_REGISTER = hnbap_request(
@@ -40,6 +44,9 @@ HNB_REGISTER = hnbap_request(
 )
 UE_REGISTER = hnbap_request(3, {5: "0a00019199999999f9", 12: "40", 13: "15"})
 ERROR_INDICATION = hnbap_request(5, {1: "00"})
+HEARTBEAT = sctp.chunk(sctp.HEARTBEAT, sctp.chunk(0, b"rogue", 1))
+FOR_A_CLOSED_PORT = sctp.packet(IUH_PORT, DISCARD_PORT, 1, HEARTBEAT)
+STRANGERS_INIT = sctp.packet(DISCARD_PORT, IUH_PORT, 0, init_chunk())
 
 
 class Association:
@@ -49,9 +56,7 @@ class Association:
         self.sock, self.gateway, self.window = sock, gateway, window
         self.peer_tag = self.acknowledged = self.received = 0
         self.is_up = False
-        self.send(
-            sctp.chunk(sctp.INIT, struct.pack("!IIHHI", random.getrandbits(31) + 1, 1500, 1, 1, 1))
-        )
+        self.send(init_chunk())
         self.listen(PATIENCE_S)
         self.send(self.data(1, HNB_REGISTER))
         self.listen(PATIENCE_S)
@@ -98,17 +103,18 @@ class Association:
             self.send(b"".join(self.data(tsn, message) for tsn in tsns))
         return PACKETS_A_ROUND
 
-    def send_heartbeats(self) -> int:
-        heartbeat = self.packet(sctp.chunk(sctp.HEARTBEAT, sctp.chunk(0, b"rogue", 1)))
+    def repeat(self, packet: bytes) -> int:
         for _ in range(1000):
-            self.sock.sendto(heartbeat, (self.gateway, 0))
+            self.sock.sendto(packet, (self.gateway, 0))
         return 1000
 
 
 # With the window that it offers. The stalled one asks and asks, and takes no answer.
 CONDUCTS: dict[str, tuple[Callable[[Association], int], int]] = {
     "messages": (lambda association: association.send_messages(ERROR_INDICATION), 1 << 20),
-    "heartbeats": (Association.send_heartbeats, 1 << 20),
+    "heartbeats": (lambda association: association.repeat(association.packet(HEARTBEAT)), 1 << 20),
+    "inits": (lambda association: association.repeat(STRANGERS_INIT), 1 << 20),
+    "closed port": (lambda association: association.repeat(FOR_A_CLOSED_PORT), 1 << 20),
     "stall": (lambda association: association.send_messages(UE_REGISTER), 0),
 }
 
