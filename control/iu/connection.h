@@ -30,6 +30,7 @@ struct connection {
 	bool relocating_in;	  /* from RELOCATION REQUEST to RELOCATION COMPLETE */
 	bool relocating_via_core; /* the relocation that the cell has asked for is not hidden */
 	enum csg_membership membership; /* for the CONNECT that opens it at the cell */
+	uint32_t former_cell; /* the id in the pool of the one that it last left by RNSAP, or 0 */
 
 	/* Cells number their connections as they like, so each side has its own id. */
 	uint32_t cell_signalling_id, core_signalling_id;

@@ -9,6 +9,7 @@
 	X(RUA_UNREGISTERED, "rua_unregistered", "RUA messages before registration, dropped") \
 	X(RUA_UNKNOWN_CONTEXT, "rua_unknown_context", "RUA messages for no context of that cell") \
 	X(RUA_LATE_DISCONNECTS, "rua_late_disconnects", "DISCONNECTs for connections already gone") \
+	X(RUA_LATE_TRANSFERS, "rua_late_transfers", "Messages dropped as their UE had moved on") \
 	X(CONNECTIONS, "connections", "Connections opened to or by the core") \
 	X(CONNECTS_INVALID, "connects_invalid", "CONNECTs refused for their RANAP message") \
 	X(CONNECTS_DENIED, "connects_denied", "CONNECTs refused by access control") \

@@ -159,6 +159,15 @@ static void settle_bearers(struct gateway *gateway, struct ue *ue, bool at_targe
 	}
 }
 
+static void move_context(struct gateway *gateway, struct ue *ue, struct cell *target)
+{
+	for (unsigned domain = 0; domain < DOMAIN_COUNT; domain++) {
+		if (ue->iu.connections[domain])
+			ue->iu.connections[domain]->former_cell = ue->cell->id;
+	}
+	ue_move(gateway, ue, target);
+}
+
 static void move_connections(struct gateway *gateway, struct ue *source, struct ue *target_ue)
 {
 	for (unsigned domain = 0; domain < DOMAIN_COUNT; domain++) {
@@ -183,7 +192,7 @@ static bool relocate_signalling_only(struct gateway *gateway, struct cell *targe
 		return false;
 	COUNT(&gateway->runtime, RELOCATIONS_RNSAP);
 	farewell_send(gateway, ue);
-	ue_move(gateway, ue, target);
+	move_context(gateway, ue, target);
 	return true;
 }
 
@@ -209,7 +218,7 @@ bool tnl_relocation_complete(struct gateway *gateway, struct cell *target, uint3
 	if (target_ue)
 		move_connections(gateway, source, target_ue);
 	else
-		ue_move(gateway, source, target);
+		move_context(gateway, source, target);
 	policy_ue_moved(gateway, target_ue ? target_ue : source);
 	return true;
 }

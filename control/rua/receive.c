@@ -66,6 +66,19 @@ static void on_connect(struct gateway *gateway, struct cell *cell,
 		refuse_unknown(gateway, cell, message, RUA_CONNECT_FAILED);
 }
 
+static bool has_handed_over(const struct gateway *gateway, const struct cell *cell,
+			    const struct rua_message *message)
+{
+	const struct ue *ue = pool_find(&gateway->registry.ues, message->context_id);
+	const struct connection *connection = ue ? ue->iu.connections[message->domain] : NULL;
+
+	return connection && connection->former_cell == cell->id;
+}
+
+/*
+ * A cell that has handed the connection over gets UE DE-REGISTER, and no DISCONNECT. The context
+ * keeps its id, so that would end the call if the UE is already on its way back.
+ */
 static void on_direct_transfer(struct gateway *gateway, struct cell *cell,
 			       const struct rua_message *message)
 {
@@ -73,6 +86,8 @@ static void on_direct_transfer(struct gateway *gateway, struct cell *cell,
 
 	if (connection)
 		relay_message(gateway, &connection->relay, TO_CORE, message->ranap);
+	else if (has_handed_over(gateway, cell, message))
+		COUNT(&gateway->runtime, RUA_LATE_TRANSFERS);
 	else
 		refuse_unknown(gateway, cell, message, RUA_NETWORK_RELEASE);
 }

@@ -170,14 +170,6 @@ static void prepare_over_iurh(struct handset *handset)
 	cell_send(target->cell, &update);
 }
 
-bool handover_awaits_transport(const struct visit *visit)
-{
-	const struct handover *handover = &visit->handset->handover;
-
-	return visit->state == VISIT_EXPECTED && handover->route == ROUTE_OVER_IURH &&
-	       !handover->rnsap_digests[RNSAP_STEP_RESPONSE];
-}
-
 void handover_transport_updated(struct handset *handset)
 {
 	send_rnsap(handset, RNSAP_STEP_RESPONSE);
@@ -304,7 +296,7 @@ const char *handover_awaited(const struct handover *handover)
 		return "RNA DISCONNECT";
 	if (handover->prepared_us)
 		return "UE DE-REGISTER at the source";
-	if (handover_awaits_transport(handover->target))
+	if (handover->rnsap_steps_seen && !handover->rnsap_digests[RNSAP_STEP_RESPONSE])
 		return "TNL UPDATE RESPONSE";
 	return sim_rnsap_name(handover->rnsap_steps_seen);
 }

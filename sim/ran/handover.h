@@ -17,8 +17,6 @@ void handover_source_released(struct visit *source, enum cn_domain domain);
 /* At the target. */
 void handover_take_request(struct cell *cell, uint32_t context_id, const struct message *request);
 void handover_speech_ready(struct handset *handset);
-/* It has sent TNL UPDATE REQUEST, and so the gateway is yet to know of this visit. */
-bool handover_awaits_transport(const struct visit *visit);
 void handover_transport_updated(struct handset *handset);
 /* At either. */
 void handover_take_rna(struct cell *cell, const struct message *rna);

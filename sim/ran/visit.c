@@ -242,9 +242,8 @@ void visit_take_rua(struct cell *cell, const struct message *rua, const struct m
 
 	if (ranap->type == IU_RELOCATION_REQUEST) {
 		handover_take_request(cell, rua->context_id, ranap);
-	} else if (!visit || !visit->domains[rua->domain].connected ||
-		   handover_awaits_transport(visit)) {
-		/* A DISCONNECT may have crossed the cell's own, or be for an earlier visit. */
+	} else if (!visit || !visit->domains[rua->domain].connected) {
+		/* A DISCONNECT may have crossed the cell's own. */
 		if (rua->type != IUH_DISCONNECT)
 			sim_fail(cell->ran->sim,
 				 "cell %u: RUA %s for %s context %u, which it lacks",

@@ -107,12 +107,34 @@ def test_source_cannot_touch_the_call_afterwards(site):
     call = site.call()
     old = call.iuh
     Handover(site, [call], site.cell()).prepare().complete()
-    old.send(values.direct_transfer())
-    old.cell.expect(rua.Disconnect)
+    with site.gateway.counting("rua_late_transfers"):
+        old.send(values.direct_transfer())
+    call.iu.expect_nothing()
     old.disconnect()
     old.cell.send(hnbap.UEDe_Register(Context_ID=old.context_id, Cause=UE_RELOCATED))
     old.cell.association.abort()
     site.gateway.expect_status(cells=1)
+    call.check()
+
+
+def test_late_message_of_the_source_does_not_end_a_call_that_is_on_its_way_back(site):
+    call = site.call()
+    old = call.iuh
+    Handover(site, [call], site.cell()).prepare().complete()
+    old.send(values.direct_transfer())
+    back = Handover(site, [call], old.cell).prepare()
+    old.cell.expect_nothing()
+    back.complete()
+    call.check()
+
+
+def test_only_the_last_source_is_spared_a_disconnect(site):
+    call = site.call()
+    first = call.iuh
+    for _ in range(2):
+        Handover(site, [call], site.cell()).prepare().complete()
+    first.send(values.direct_transfer())
+    first.cell.expect(rua.Disconnect)
     call.check()
 
 
