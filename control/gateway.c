@@ -1,6 +1,7 @@
 #include "control/gateway.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "control/iu/connection.h"
 #include "control/iu/reroute.h"
@@ -19,6 +20,8 @@ struct gateway *gateway_new(const struct settings *settings, const struct host_p
 
 	if (!gateway)
 		return NULL;
+	/* Its pages are taken now. Filling over hours, it would look like a leak. */
+	explicit_bzero(&gateway->operations.journal, sizeof(gateway->operations.journal));
 	runtime_init(&gateway->runtime, settings, host, now_ms, seed);
 	gateway->sccp = sccp_new(&gateway->runtime);
 	if (gateway->sccp && registry_init(gateway) &&
