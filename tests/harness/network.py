@@ -102,9 +102,9 @@ class Namespace:
             self.ip(f"address add {with_prefix(address)} dev {interface}")
             self.addresses.add(address)
             if family(address) == socket.AF_INET6:
-                self._await_local_route(address)
+                self.await_local_route(address)
 
-    def _await_local_route(self, address):
+    def await_local_route(self, address):
         """Even without DAD, Linux takes packets for a new address only after deferred work."""
         route = f"{socket.inet_pton(socket.AF_INET6, address).hex()} 80 "
         for _ in range(15_000):

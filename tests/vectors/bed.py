@@ -98,6 +98,9 @@ class Bed:
         if self.setup.backend == "dpdk":
             commands = [line for line in commands if line.startswith("link")]
         self.network.gateway.ip(*sorted(commands, key=lambda line: not line.startswith("link")))
+        if self.setup.backend != "dpdk":
+            for address_of in (access_address, core_address):
+                self.network.gateway.await_local_route(address_of(1, 6))
 
     def _introduce_the_peers(self):
         """DPDK has its own neighbours, and knows a peer that asked for it for 15 s or more."""
