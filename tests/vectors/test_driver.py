@@ -7,7 +7,7 @@ from dataclasses import replace
 import pytest
 
 from harness.media import ECHO_REQUEST, UdpPort, gtpu, with_teid
-from harness.network import Namespace, Network, with_prefix
+from harness.network import Namespace, Network
 from sim.bench.rig.client import Destination, Flag, Leg, Plan, Rig, RigEnded
 
 from .bed import PLAN, RIG, Setup, mac
@@ -272,8 +272,7 @@ def test_jumbo_frames_cross_in_the_fast_path(tunnel):
 
 def test_a_peer_on_the_gateways_own_host_is_served(tunnel):
     gateway, local = tunnel.network.gateway, tunnel.sides.other_node
-    gateway.ip(f"address add {with_prefix(local)} dev lo")
-    gateway.addresses.add(local)
+    gateway.claim(local, "lo")
     peer = UdpPort(gateway, local, 6000)
     back = Destination(local, tunnel.sides.core, 6000, 10000)
     tunnel.rig.write(Leg(tunnel.sides.core, 10000, senders=[local], to=[back]))
