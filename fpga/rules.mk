@@ -3,7 +3,8 @@
 RTL_TOP := hnbgw_kernel
 RTL_ABI := build/fpga/abi.sv
 # Packages first.
-RTL := $(RTL_ABI) fpga/rtl/pkt.sv $(sort $(wildcard fpga/rtl/*/*.sv)) fpga/rtl/$(RTL_TOP).sv
+RTL := $(RTL_ABI) fpga/rtl/pkt.sv $(sort $(wildcard fpga/rtl/*/*.sv)) fpga/rtl/packet_path.sv \
+	fpga/rtl/$(RTL_TOP).sv
 
 build/fpga/generate: fpga/layout/generate.c | build/include/drivers/.linked
 	@mkdir -p $(@D) && echo "  CC   $<"

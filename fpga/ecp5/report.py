@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 from typing import Any
 
+from fpga.ecp5.thin_out import BLOCKED_SITES
 from fpga.synth.report import net_names
 
 RESOURCES = {"LUT4s": "TRELLIS_COMB", "registers": "TRELLIS_FF", "block RAM (18 kbit)": "DP16KD"}
@@ -37,6 +38,7 @@ def main(result_file: str, netlist: str) -> None:
     module = json.loads(Path(netlist).read_text())["modules"]["pin_harness"]
     ((clock, timing),) = result["fmax"].items()
     print(f"{'clock after routing':22}{timing['achieved']:>10.1f} MHz")
+    result["utilization"][RESOURCES["LUT4s"]]["used"] -= len(BLOCKED_SITES)
     for resource, kind in RESOURCES.items():
         used, available = (result["utilization"][kind][key] for key in ("used", "available"))
         print(f"{resource:22}{used:>10,}{used / available:8.1%} of an ECP5-85F")

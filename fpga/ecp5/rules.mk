@@ -1,4 +1,4 @@
-#   make ecp5        places and routes the kernel, with small tables, on a Lattice ECP5-85F
+#   make ecp5        places and routes the packet path, with small tables, on a Lattice ECP5-85F
 #   make test-ecp5   simulates that build (tests/hdl/rules.mk)
 
 ECP5 := build/fpga/ecp5
@@ -16,7 +16,10 @@ $(ECP5)/netlist.json: $(ECP5_RTL) fpga/ecp5/rules.mk
 		-p 'synth_ecp5 -top pin_harness -nodsp -nowidelut -abc9 -run :check' \
 		-p 'stat; blackbox =A:whitebox; write_json $@'
 
-$(ECP5)/placed.json: $(ECP5)/netlist.json fpga/ecp5/requirements.txt
+$(ECP5)/thinned.json: $(ECP5)/netlist.json fpga/ecp5/thin_out.py
+	@python3 -B -m fpga.ecp5.thin_out $< $@
+
+$(ECP5)/placed.json: $(ECP5)/thinned.json fpga/ecp5/requirements.txt
 	@echo "  PLACE (some minutes; see $(@D)/place.log)"
 	@$(NEXTPNR) --json $(<F) --no-route --write $(@F) --log place.log
 
@@ -30,11 +33,12 @@ ecp5:
 	@.ci/install-packages gcc libc6-dev yosys python3-venv
 	@.ci/install-venv $(ECP5)/venv fpga/ecp5/requirements.txt
 	@$(MAKE) $(ECP5)/result.json
-	@echo "The kernel with $(ECP5_PARAMETERS), in its pin harness"
+	@echo "The packet path with $(ECP5_PARAMETERS), in its pin harness"
 	@python3 -B -m fpga.ecp5.report $(ECP5)/result.json $(ECP5)/netlist.json
 
 LINT_CHECKS += build/lint/verilator-ecp5
 
+# The constants of the host's side are unused here.
 build/lint/verilator-ecp5: $(ECP5_RTL) fpga/ecp5/rules.mk
-	$(call check,verilator --lint-only -Wall --top-module pin_harness $(ECP5_PARAMETERS:%=-G%) \
-		$(ECP5_RTL))
+	$(call check,verilator --lint-only -Wall -Wno-UNUSEDPARAM --top-module pin_harness \
+		$(ECP5_PARAMETERS:%=-G%) $(ECP5_RTL))

@@ -75,55 +75,14 @@ module hnbgw_kernel #(
   // Between the packet path and the host's side.
   pkt::plan_t plan;
   pkt::update_t update;
-  pkt::outcome_t outcome;
   pkt::beat_t to_host_beat, from_host_beat;
-  logic forward, outcome_valid, to_host_valid, from_host_valid, from_host_ready;
-  logic clear_valid, clear_ready, fetch_valid, fetch_ready, fetched, pause;
+  logic forward, verdict_valid, to_host_valid, from_host_valid, from_host_ready;
+  logic clear_valid, clear_ready, fetch_valid, fetch_ready, fetched;
+  logic [4:0] verdict;
   logic [LEG_BITS-1:0] clear_leg, fetch_leg;
   logic [63:0] leg_packets, leg_octets;
 
-  // The packet path.
-  pkt::beat_t item, leaving;
-  pkt::decision_t decision;
-  pkt::departure_t departure;
-  logic item_valid, item_ready, leaving_valid, leaving_ready;
-  logic check_valid, check_sound, decision_valid;
-  logic [15:0] tail_sum;
-
-  wire unused = ^outcome;
-
-  ingress ingress (
-      .*, .s_tvalid(s_axis_tvalid), .s_tready(s_axis_tready), .s_tdata(s_axis_tdata),
-      .s_tkeep(s_axis_tkeep), .s_tlast(s_axis_tlast), .s_tid(s_axis_tid), .s_tuser(s_axis_tuser),
-      .m_valid(item_valid), .m_ready(item_ready), .m_beat(item)
-  );
-
-  lookup #(.LEG_BITS(LEG_BITS), .HOP_BITS(HOP_BITS), .MAP_BITS(MAP_BITS)) lookup (
-      .*, .s_valid(item_valid && item_ready), .s_beat(item),
-      .m_valid(decision_valid), .m_decision(decision)
-  );
-
-  item_buffer buffer (
-      .*, .s_valid(item_valid), .s_ready(item_ready), .s_beat(item),
-      .m_valid(leaving_valid), .m_ready(leaving_ready), .m_beat(leaving),
-      .m_departure(departure), .m_tail_sum(tail_sum)
-  );
-
-  egress egress (
-      .*, .s_valid(leaving_valid), .s_ready(leaving_ready), .s_beat(leaving),
-      .s_departure(departure), .s_tail_sum(tail_sum),
-      .m_tvalid(m_axis_tvalid), .m_tready(m_axis_tready), .m_tdata(m_axis_tdata),
-      .m_tkeep(m_axis_tkeep), .m_tlast(m_axis_tlast), .m_tdest(m_axis_tdest)
-  );
-
-  leg_counters #(.LEG_BITS(LEG_BITS)) counters (
-      .*, .count(outcome_valid && outcome.verdict == abi::VERDICT_FORWARD),
-      .count_leg(LEG_BITS'(outcome.leg)), .count_size(outcome.payload_size),
-      .packets(leg_packets), .octets(leg_octets)
-  );
-
-  // With a packet in every clock, the host gets at the counters only if one is held back.
-  assign pause = (clear_valid && !clear_ready) || (fetch_valid && !fetch_ready);
+  packet_path #(.LEG_BITS(LEG_BITS), .HOP_BITS(HOP_BITS), .MAP_BITS(MAP_BITS)) path (.*);
 
   // The host's side.
   abi::ring_header_t event_header;
@@ -142,8 +101,7 @@ module hnbgw_kernel #(
 
   registers #(.LEG_BITS(LEG_BITS), .HOP_BITS(HOP_BITS), .MAP_BITS(MAP_BITS)) registers (
       .*, .write(register_write), .read_data(register_data),
-      .memory_failed(read_failed || write_failed),
-      .verdict_valid(outcome_valid), .verdict(outcome.verdict)
+      .memory_failed(read_failed || write_failed)
   );
 
   command_engine #(.LEG_BITS(LEG_BITS), .HOP_BITS(HOP_BITS), .MAP_BITS(MAP_BITS)) engine (

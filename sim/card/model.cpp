@@ -285,8 +285,8 @@ struct card_model {
 	{
 		drive();
 
-		bool busy = top->rootp->hnbgw_kernel__DOT__buffer__DOT__level ||
-			    top->rootp->hnbgw_kernel__DOT__ingress__DOT__backlog;
+		bool busy = top->rootp->hnbgw_kernel__DOT__path__DOT__buffer__DOT__level ||
+			    top->rootp->hnbgw_kernel__DOT__path__DOT__ingress__DOT__backlog;
 
 		busy |= receiver.sample(*top, stats);
 		busy |= transmitter.sample(*top, config, stats.clocks);

@@ -14,7 +14,8 @@ module fifo #(
     output logic [WIDTH-1:0]    m_data,
     output logic [DEPTH_BITS:0] level     // not counting the output
 );
-  logic [WIDTH-1:0] entries[2**DEPTH_BITS];
+  // No entry is read in the clock that writes it, so the RAM needs no bypass.
+  (* no_rw_check *) logic [WIDTH-1:0] entries[2**DEPTH_BITS];
   logic [DEPTH_BITS:0] written, read;
 
   wire fetch = written != read && (!m_valid || m_ready);

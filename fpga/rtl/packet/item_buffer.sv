@@ -81,8 +81,8 @@ module item_buffer #(
       .m_valid(has_sum), .m_ready(item_done), .m_data({last_beat, tail_sum})
   );
 
-  // Reading.
-  logic [$bits(s_beat)-1:0] beats[2**DEPTH_BITS];
+  // Reading. Only whole items leave, so a beat that is read while it is written is never used.
+  (* no_rw_check *) logic [$bits(s_beat)-1:0] beats[2**DEPTH_BITS];
   logic [5:0] beat_out;
   logic second_copy, to_host;
   pkt::beat_t fetched;
