@@ -204,6 +204,20 @@ def test_what_the_gateway_cannot_do_goes_to_the_core(start, why):
     check_only_these_remain(site, call)
 
 
+def test_next_move_goes_to_the_core_while_the_last_cell_is_being_released(site):
+    call = talking(site)
+    hidden = Hidden(site, [call]).prepare()
+    hidden.at_target[call].send(ranap.RelocationComplete())
+    former = call.iuh
+    former.expect(ranap.Iu_ReleaseCommand)
+    relocation.continue_at(call, hidden.target, hidden.context_id, hidden.ends[call])
+    target = site.cell()
+    call.uplink(relocation.required(target))
+    target.expect_nothing()
+    former.disconnect(ranap.Iu_ReleaseComplete())
+    check_only_these_remain(site, call)
+
+
 def test_refusal_by_the_target_reaches_the_source(site):
     call = talking(site)
     hidden = Hidden(site, [call]).ask()
