@@ -37,6 +37,7 @@ static const struct command commands[] = {
 	{ "show dataplane", "", "Packets forwarded, and drops by reason",
 	  NULL, ACTION_SHOW, 0, 0, false },
 	{ "show counters", "", "Every counter since the start", NULL, ACTION_SHOW, 0, 0, false },
+	{ "show memory", "", "The heap of the daemon", NULL, ACTION_SHOW, 0, 0, false },
 	CALL("show alarms", "", 0, 0, "What needs attention now"),
 	FILTERED("show rejects", "Recent rejects and failures, the newest first"),
 	FILTERED("show releases", "Recent releases, the newest first"),

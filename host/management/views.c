@@ -1,5 +1,7 @@
 #include "host/management/views.h"
 
+#include <malloc.h>
+
 #include "control/inspect.h"
 #include "host/management/calls.h"
 #include "host/management/fields.h"
@@ -179,6 +181,17 @@ static void fill_dataplane(struct daemon *daemon, json_t *view)
 	set(view, "drops", drops);
 }
 
+/* This walks the allocator's free lists, so it is no gauge for every scrape. */
+static void fill_memory(struct daemon *daemon, json_t *view)
+{
+	struct mallinfo2 heap = mallinfo2();
+
+	(void)daemon;
+	set_number(view, "used_bytes", heap.uordblks);
+	set_number(view, "free_bytes", heap.fordblks);
+	set_number(view, "reserved_bytes", heap.hblkhd);
+}
+
 static const struct view {
 	const char *command;
 	void (*fill)(struct daemon *daemon, json_t *view);
@@ -198,6 +211,7 @@ static const struct view {
 	{ "show policy", fill_policy, NULL },
 	{ "show dataplane", fill_dataplane, NULL },
 	{ "show counters", fill_counters, NULL },
+	{ "show memory", fill_memory, NULL },
 };
 
 void view_show(struct session *session)

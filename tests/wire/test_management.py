@@ -33,6 +33,21 @@ def test_a_call_is_seen_in_every_view(site):
         assert len(site.gateway.ctl("show", view).stdout.splitlines()) >= 2
 
 
+def test_the_heap_grows_with_the_cells_and_is_freed_after_them(start, monkeypatch):
+    monkeypatch.setattr("harness.daemon.BIN", ROOT / "build/bin")  # ASan has a heap of its own
+    site = start()
+    before = site.gateway.show("memory")
+    cells = [site.cell() for _ in range(100)]
+    taken = site.gateway.show("memory")["used_bytes"] - before["used_bytes"]
+    assert taken > 100 * 1000
+    for cell in cells:
+        cell.association.abort()
+    site.gateway.expect_status(associations=0)
+    after = site.gateway.show("memory")
+    assert after["used_bytes"] - before["used_bytes"] < taken / 2
+    assert after["reserved_bytes"] == before["reserved_bytes"] > 0
+
+
 def test_tables_are_aligned(site):
     for identity in ("a", "Büro", "a-rather-long-identity"):
         site.cell(identity=identity)
