@@ -9,7 +9,7 @@ import pytest
 from harness.daemon import BIN, ROOT
 from sim.bench.soak.gauges import Sample
 from sim.bench.soak.link import Losses
-from sim.bench.soak.report import COLUMNS, MOST_GROWTH_KB, Report
+from sim.bench.soak.report import COLUMNS, MOST_GROWTH_KB, MOST_KEPT_KB, Report
 
 IDLE = dict.fromkeys(COLUMNS, 0)
 
@@ -24,7 +24,7 @@ def test_a_short_run_loses_packets_and_leaves_nothing():
 
 
 def report_of(kilobytes, warm_from):
-    first, *rest = (Sample(n, size, IDLE, n >= warm_from) for n, size in enumerate(kilobytes))
+    first, *rest = (Sample(n, size, 0, IDLE, n >= warm_from) for n, size in enumerate(kilobytes))
     report = Report(first)
     for sample in rest:
         report.add(sample)
@@ -46,9 +46,18 @@ def test_memory_is_judged_from_an_early_warm_up_on(kilobytes, warm_from, complai
     assert [complaint in each for each in report.complaints] == ([True] if complaint else [])
 
 
+@pytest.mark.parametrize(("kept_kb", "fails"), [(MOST_KEPT_KB, False), (MOST_KEPT_KB + 1, True)])
+def test_the_heap_is_judged_by_what_is_never_freed(kept_kb, fails):
+    report = report_of([1000], 0)
+    report.add(Sample(1, 1000, 1 << 30, IDLE, True))
+    report.add(Sample(2, 1000, kept_kb * 1024, IDLE, True))
+    report.judge_heap()
+    assert bool(report.complaints) == fails
+
+
 def test_a_leftover_is_named():
     report = report_of([1000], 0)
-    report.add(Sample(1, 1000, IDLE | {"next_hops": 1}, True))
+    report.add(Sample(1, 1000, 0, IDLE | {"next_hops": 1}, True))
     report.judge_leftovers()
     assert report.complaints == ["left over: next_hops 1"]
 

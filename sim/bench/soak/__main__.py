@@ -90,6 +90,7 @@ def soak(bed: Testbed, arguments: argparse.Namespace) -> list[str]:
     report.judge_loss(link, crowd, bed.show("dataplane"))
     if not arguments.ignore_memory:
         report.judge_memory()
+    report.judge_heap()
     report.judge_leftovers()
     return report.complaints
 

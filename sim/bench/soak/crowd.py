@@ -9,7 +9,7 @@ from typing import Any
 
 from sim.testbed.testbed import Testbed
 
-from .groups import Group, Habits, Visit
+from .groups import DISTRICTS_PER_GROUP, Group, Habits, Visit
 from .link import Losses
 
 # The figure of a result that counts a flow's procedures.
@@ -17,6 +17,9 @@ PROCEDURES = ("handovers", "calls", "messages", "handsets")
 # Half of the visits are cut short, by a power failure or by de-registering in mid-call.
 ENDINGS = (signal.SIGKILL, signal.SIGTERM, None, None)
 CUT_AFTER_S = (3, 30)
+# The first visit to each district ends in a power failure. So the gateway's peak of associations
+# comes before it is warm, and not by chance at some later time.
+BLACKOUT_AFTER_S = 5
 
 
 class Crowd:
@@ -39,9 +42,12 @@ class Crowd:
             if group in self.visits:
                 continue
             self.visits[group] = visit = group.arrive(self.end)
-            cut_at = time.monotonic() + random.uniform(*CUT_AFTER_S)
+            ending, seconds = random.choice(ENDINGS), random.uniform(*CUT_AFTER_S)
+            if group.arrivals <= DISTRICTS_PER_GROUP:
+                ending, seconds = signal.SIGKILL, BLACKOUT_AFTER_S
+            cut_at = time.monotonic() + seconds
             if cut_at < self.end and not group.habits.stays:
-                visit.ending, visit.cut_at = random.choice(ENDINGS), cut_at
+                visit.ending, visit.cut_at = ending, cut_at
 
     def count_media(self, visit: Visit, result: dict[str, Any]) -> None:
         for kind in self.media.keys() & result.keys():

@@ -13,7 +13,7 @@ OBJECTS = {
     "dataplane": ("next_hops",),
 }
 # A pool takes fresh memory until 1,024 freed slots rest in it (control/base/pool.c), and a hash
-# table until keys have fallen on each of its pages, up to 512. These count the rarest objects.
+# table until keys have fallen on each of its pages, up to 1,024. These count the rarest objects.
 WARM_AFTER = 2000
 WARMING_COUNTERS = ["hnb_registrations", "ue_registrations", "pagings"]
 WARMING_COUNTERS += ["relocations_rnsap", "relocations_inbound", "relocations_hidden"]
@@ -44,6 +44,7 @@ def holdings(bed: Testbed) -> dict[str, int]:
 class Sample:
     time: float
     kilobytes: int
+    heap_bytes: int
     held: dict[str, int]
     is_warm: bool
 
@@ -51,4 +52,11 @@ class Sample:
 def take_sample(bed: Testbed) -> Sample:
     counters = bed.show("counters")
     is_warm = all(counters[name] >= WARM_AFTER for name in WARMING_COUNTERS)
-    return Sample(time.monotonic(), sum(map(kilobytes, bed.pids())), holdings(bed), is_warm)
+    heap = bed.show("memory")
+    return Sample(
+        time.monotonic(),
+        sum(map(kilobytes, bed.pids())),
+        heap["used_bytes"] + heap["reserved_bytes"],
+        holdings(bed),
+        is_warm,
+    )

@@ -91,6 +91,7 @@ class Visit:
 class Group:
     def __init__(self, bed: Testbed, index: int, habits: Habits) -> None:
         self.bed, self.habits = bed, habits
+        self.arrivals = 0
         first = index * DISTRICTS_PER_GROUP
         # Residents that fail come back as themselves: new subscribers would take fresh memory.
         districts = range(first, first + (1 if habits.stays else DISTRICTS_PER_GROUP))
@@ -105,6 +106,7 @@ class Group:
         return self.bed.simulator("cells", *words, cell_addresses=addresses)
 
     def arrive(self, end: float) -> Visit:
+        self.arrivals += 1
         seconds = max(math.ceil(end - time.monotonic()), 0) if self.habits.stays else 0
         flows = random.sample(self.habits.flows, len(self.habits.flows))
         return Visit([*next(self.commands), f"--repeat-time={seconds}", *flows])

@@ -8,8 +8,10 @@ from .gauges import Sample
 from .groups import FLOWS
 from .link import LossyLink
 
-# A new peak of cells or calls still takes memory after warm-up: about 5 kB an association.
+# Pools and tables still touch a few new pages after warm-up.
 MOST_GROWTH_KB = 512
+# What is allocated once, at first use, and what the allocator caches but counts as used.
+MOST_KEPT_KB = 256
 COLUMNS = ("descriptors", "associations", "cells", "ues", "connections", "bearers", "next_hops")
 # The gateway's counters that show that each kind of handover took its own way.
 HANDOVER_COUNTERS = {
@@ -29,12 +31,16 @@ class Report:
     def __init__(self, idle: Sample) -> None:
         self.samples = [idle]
         self.complaints: list[str] = []
-        print("seconds  memory_kB ", "  ".join(COLUMNS))
+        print("seconds  memory_kB  heap_kB ", "  ".join(COLUMNS))
+
+    def added_heap_kb(self, sample: Sample) -> int:
+        return (sample.heap_bytes - self.samples[0].heap_bytes) // 1024
 
     def add(self, sample: Sample) -> None:
         self.samples.append(sample)
         print(
-            f"{sample.time - self.samples[0].time:7.0f}{sample.kilobytes:11,} ",
+            f"{sample.time - self.samples[0].time:7.0f}{sample.kilobytes:11,}"
+            f"{self.added_heap_kb(sample):+9,} ",
             "  ".join(f"{sample.held[name]:{len(name)}}" for name in COLUMNS),
             "" if sample.is_warm else " warming up",
             flush=True,
@@ -84,6 +90,12 @@ class Report:
             f" {warm[0].time - first.time:.0f} s, then {growth:,} kB more; {MOST_GROWTH_KB} may"
         )
         self.require(growth <= MOST_GROWTH_KB, f"memory grew by {growth:,} kB after warm-up")
+
+    def judge_heap(self) -> None:
+        """A leak could hide from judge_memory in the pages that a peak has left free."""
+        kept = self.added_heap_kb(self.samples[-1])
+        print(f"Heap: {kept:,} kB more in use at the end than at the start; {MOST_KEPT_KB} may")
+        self.require(kept <= MOST_KEPT_KB, f"{kept:,} kB of heap was never freed")
 
     def judge_leftovers(self) -> None:
         idle, last = self.samples[0].held, self.samples[-1].held
