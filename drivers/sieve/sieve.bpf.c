@@ -58,13 +58,28 @@ DATAPLANE_INLINE bool read_packet(struct __sk_buff *packet, bool is_udp,
 	return true;
 }
 
-DATAPLANE_INLINE bool is_barred(struct sieve_tables *tables, const struct sieve_sender *sender)
+DATAPLANE_INLINE struct sieve_tables *find_tables(void)
+{
+	return bpf_map_lookup_elem(&sieve_tables, &(uint32_t){ 0 });
+}
+
+/* The verifier checks a global function once. Inline, it takes each path for each bar. */
+__noinline int bar_drops(uint32_t index, const struct sieve_sender *sender)
+{
+	struct sieve_tables *tables = find_tables();
+
+	if (!tables || !sender || index >= SIEVE_BARS || !bar_covers(&tables->bars[index], sender))
+		return false;
+	__sync_fetch_and_add(&tables->bars[index].drops, 1);
+	return true;
+}
+
+DATAPLANE_INLINE bool is_barred(const struct sieve_tables *tables,
+				const struct sieve_sender *sender)
 {
 	for (uint32_t i = 0; i < SIEVE_BARS && i < tables->bars_in_use; i++) {
-		if (bar_covers(&tables->bars[i], sender)) {
-			__sync_fetch_and_add(&tables->bars[i].drops, 1);
+		if (bar_drops(i, sender))
 			return true;
-		}
 	}
 	return false;
 }
@@ -72,8 +87,8 @@ DATAPLANE_INLINE bool is_barred(struct sieve_tables *tables, const struct sieve_
 /* Both of an address's raw sockets are offered each packet. User space counts the runts. */
 DATAPLANE_INLINE bool keeps(struct __sk_buff *packet, bool is_for_inits)
 {
-	struct sieve_tables *tables = bpf_map_lookup_elem(&sieve_tables, &(uint32_t){ 0 });
-	struct sieve_sender sender;
+	struct sieve_tables *tables = find_tables();
+	struct sieve_sender sender = { .tag = 0 };
 	struct sctp_start sctp;
 
 	if (!tables || !read_packet(packet, tables->is_udp, &sender, &sctp))
