@@ -21,7 +21,7 @@ test-ecp5:
 # One simulator holds every module, each with ports of its own, so there is one build for all.
 HDL := build/hdl
 HDL_SIMULATOR := $(HDL)/Vtop
-HDL_MODULES := $(wildcard fpga/rtl/*/*.sv)
+HDL_MODULES := $(wildcard fpga/rtl/*/*.sv) fpga/rtl/packet_path.sv
 COCOTB = $(VENV)/bin/cocotb-config
 
 # cocotb embeds Python.

@@ -10,7 +10,7 @@ import pytest
 from find_libpython import find_libpython
 
 ROOT = Path(__file__).resolve().parents[2]
-MODULES = sorted(ROOT.glob("fpga/rtl/*/*.sv"))
+MODULES = [*sorted(ROOT.glob("fpga/rtl/*/*.sv")), ROOT / "fpga/rtl/packet_path.sv"]
 BENCH_FILES = sorted((ROOT / "tests/hdl/benches").glob("[a-z]*.py"))
 
 pytestmark = pytest.mark.xdist_group("benches")
